@@ -1,0 +1,160 @@
+//! What a parser calls to grow the tree, and to complain.
+
+use mergemill_vm::program::{Channel, Rules, Source, Span};
+use mergemill_vm::{Error, ErrorKind, Result};
+
+use super::{
+    BlockId, Expr, ExprId, Key, Local, MAX_NESTING, MAX_NODES, MAX_SOURCE_BYTES, Note, Parameter, Procedure,
+    ProcedureId, Stmt, Tree,
+};
+
+/// Each warning costs a scan of the source when it is shown, so a template gets no more than this.
+const MAX_NOTES: usize = 1000;
+
+impl Tree {
+    /// The body of the main procedure.
+    pub const MAIN: BlockId = BlockId(0);
+
+    pub fn new(rules: Rules) -> Self {
+        Self {
+            rules,
+            procedures: vec![Procedure { name: String::new(), parameters: Vec::new(), body: Self::MAIN }],
+            blocks: vec![Vec::new()],
+            exprs: Vec::new(),
+            sources: Vec::new(),
+            warnings: Vec::new(),
+            is_open: false,
+            hidden_state: None,
+            heeds_header: false,
+            locals: 0,
+            statements: 0,
+            source_bytes: 0,
+        }
+    }
+
+    /// Counts a file that is about to be parsed, and gives its number for spans.
+    pub fn add_source(&mut self, name: &str, text: &str) -> Result<u32> {
+        // The extra charge stops empty files that include each other many times over.
+        self.source_bytes += text.len() + if self.sources.is_empty() { 0 } else { 256 };
+        if self.source_bytes > MAX_SOURCE_BYTES {
+            let message =
+                format!("`{name}` takes the template and its includes past the limit of {MAX_SOURCE_BYTES} bytes");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let known = self.sources.iter().position(|source| source.name == name && source.text == text);
+        Ok(known.unwrap_or_else(|| {
+            self.sources.push(Source { name: name.to_owned(), text: text.to_owned() });
+            self.sources.len() - 1
+        }) as u32)
+    }
+
+    pub fn block(&mut self) -> BlockId {
+        self.blocks.push(Vec::new());
+        BlockId(self.blocks.len() as u32 - 1)
+    }
+
+    /// A new block that holds these statements.
+    pub fn block_of(&mut self, statements: impl IntoIterator<Item = Stmt>, span: Span) -> BlockId {
+        let block = self.block();
+        statements.into_iter().for_each(|statement| self.push(block, statement, span));
+        block
+    }
+
+    pub fn push(&mut self, block: BlockId, statement: Stmt, span: Span) {
+        self.statements += 1;
+        self.blocks[block.0 as usize].push((statement, span));
+    }
+
+    /// Appends the template's own text, joined to any just before it.
+    pub fn push_text(&mut self, block: BlockId, text: &str, span: Span) {
+        match self.blocks[block.0 as usize].last_mut() {
+            _ if text.is_empty() => {}
+            Some((Stmt::Text(earlier), _)) => earlier.push_str(text),
+            _ => self.push(block, Stmt::Text(text.to_owned()), span),
+        }
+    }
+
+    pub fn expr(&mut self, expr: Expr, span: Span) -> ExprId {
+        self.exprs.push((expr, span));
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    pub fn key(&mut self, key: Key, span: Span) -> ExprId {
+        self.expr(Expr::Key(Box::new(key)), span)
+    }
+
+    pub fn text(&mut self, text: impl Into<String>, span: Span) -> ExprId {
+        self.expr(Expr::Text(text.into()), span)
+    }
+
+    pub fn span_of(&self, expr: ExprId) -> Span {
+        self.exprs[expr.0 as usize].1
+    }
+
+    pub fn local(&mut self) -> Local {
+        self.locals += 1;
+        Local(self.locals - 1)
+    }
+
+    pub fn local_count(&self) -> usize {
+        self.locals as usize
+    }
+
+    pub fn procedure(&mut self, name: &str, parameters: Vec<Parameter>, body: BlockId) -> ProcedureId {
+        self.procedures.push(Procedure { name: name.to_owned(), parameters, body });
+        ProcedureId(self.procedures.len() as u32 - 1)
+    }
+
+    /// Every statement of every block, in no particular order.
+    pub fn statements(&self) -> impl Iterator<Item = &(Stmt, Span)> {
+        self.blocks.iter().flatten()
+    }
+
+    /// Refuses a tree that has grown too large or, at `depth`, too deep. A parser asks at each tag and each nesting.
+    pub fn check_limits(&self, depth: usize, span: Span) -> Result<()> {
+        let message = if depth > MAX_NESTING {
+            format!("the template nests deeper than the limit of {MAX_NESTING}")
+        } else if self.statements + self.exprs.len() > MAX_NODES {
+            format!("the template has more than the limit of {MAX_NODES} statements and expressions")
+        } else {
+            return Ok(());
+        };
+        Err(self.place(Error::new(ErrorKind::Limit, message), span))
+    }
+
+    pub fn syntax_error(&self, message: impl Into<String>, span: Span) -> Error {
+        self.place(Error::new(ErrorKind::Syntax, message), span)
+    }
+
+    /// Gives an error its place or, where it has one, adds the include that led there.
+    pub fn place(&self, error: Error, span: Span) -> Error {
+        error.at(span.locate(&self.sources))
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>, help: Option<String>, span: Span) {
+        self.note(Note { message: message.into(), help, span, is_unclosed: false });
+    }
+
+    /// Warns of a block or tag that is left open.
+    pub fn warn_unclosed(&mut self, message: impl Into<String>, help: Option<String>, span: Span) {
+        self.note(Note { message: message.into(), help, span, is_unclosed: true });
+    }
+
+    /// Makes the warnings the first thing that the code does, for a text that is compiled while a record is merged.
+    pub fn report_warnings_when_run(&mut self) {
+        let notes = std::mem::take(&mut self.warnings);
+        let report = |note: Note| {
+            let message = self.text(note.message, note.span);
+            (Stmt::Report { channel: Channel::Warning, message }, note.span)
+        };
+        let reports: Vec<_> = notes.into_iter().map(report).collect();
+        self.blocks[Self::MAIN.0 as usize].splice(..0, reports);
+    }
+
+    fn note(&mut self, note: Note) {
+        let is_new = |notes: &[Note]| !notes.iter().any(|old| old.span == note.span && old.message == note.message);
+        if self.warnings.len() < MAX_NOTES && is_new(&self.warnings) {
+            self.warnings.push(note);
+        }
+    }
+}

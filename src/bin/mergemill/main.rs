@@ -1,0 +1,3 @@
+//! The `mergemill` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Holds a template against its data.

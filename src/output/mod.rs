@@ -1,0 +1,1 @@
+//! Where merged text goes.

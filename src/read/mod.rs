@@ -1,0 +1,3 @@
+//! Record readers.
+
+pub(crate) mod document;

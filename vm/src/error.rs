@@ -1,0 +1,174 @@
+//! Errors and warnings of the compiler and the VM, and the places that they point at.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+
+/// The most characters that a message quotes on each side of a place, or of a value.
+const EXCERPT_CHARS: usize = 80;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The template is malformed.
+    Syntax,
+    /// An option makes no sense, such as an empty delimiter.
+    Options,
+    /// An include cannot be read, or includes itself.
+    Include,
+    /// The template cannot be merged with this record.
+    Render,
+    /// A warning, where warnings are errors.
+    Strict,
+    Limit,
+    Cancelled,
+    /// A host's function or command failed.
+    Host,
+    /// The next record could not be read.
+    Data,
+    /// Bytecode did not pass the verifier.
+    Bytecode,
+}
+
+/// One pointer wide, so that results stay small.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{}", .0.place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default(), .0.message)]
+pub struct Error(pub Box<Details>);
+
+#[derive(Clone, Debug)]
+pub struct Details {
+    pub kind: ErrorKind,
+    /// The cause, in lower case and with no full stop.
+    pub message: String,
+    /// The way out.
+    pub help: Option<String>,
+    pub place: Option<Place>,
+    /// The calls and includes that led to the place, innermost first.
+    pub chain: Vec<Place>,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), help: None, place: None, chain: Vec::new() }))
+    }
+
+    /// A record that cannot be merged. The VM adds the place.
+    #[cold]
+    pub fn render(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Render, message)
+    }
+
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Sets the place or, where there is one, adds to the chain that led there.
+    pub fn at(mut self, place: Place) -> Self {
+        match self.0.place {
+            None => self.0.place = Some(place),
+            Some(_) => self.0.chain.push(place),
+        }
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    fn limit(message: String, flag: &str) -> Self {
+        Self::new(ErrorKind::Limit, message).with_help(format!("if the template needs more, raise `{flag}`"))
+    }
+
+    pub fn step_limit(limit: u64) -> Self {
+        Self::limit(format!("the record takes more than the limit of {limit} steps"), "--max-steps")
+    }
+
+    pub fn output_limit(limit: usize) -> Self {
+        Self::limit(format!("the record's text is longer than the limit of {limit} bytes"), "--max-output")
+    }
+
+    pub fn memory_limit(limit: usize) -> Self {
+        Self::limit(format!("the record needs more than the limit of {limit} bytes of memory"), "--max-memory")
+    }
+
+    pub fn depth_limit(limit: usize) -> Self {
+        Self::limit(format!("calls and includes nest deeper than the limit of {limit}"), "--max-depth")
+    }
+}
+
+/// A stretch of one line of a file.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub file: String,
+    /// From 1. LF, CR and CR LF each end a line.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// The line, or the part of a long one that is around the place.
+    pub excerpt: String,
+    /// The bytes of `excerpt` to underline.
+    pub mark: Range<usize>,
+}
+
+impl Place {
+    /// Works out the line and column of a range of bytes, which may lie anywhere.
+    pub fn locate(file: &str, text: &str, range: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(range.start);
+        let (before, after) = text.split_at(start);
+        let line_ends = memchr::memchr2_iter(b'\n', b'\r', before.as_bytes());
+        let line = 1 + line_ends.filter(|&at| !text[at..].starts_with("\r\n")).count();
+
+        let before = &before[before.rfind(['\n', '\r']).map_or(0, |at| at + 1)..];
+        let column = 1 + before.chars().count();
+        let lead = match before.char_indices().nth_back(EXCERPT_CHARS) {
+            Some((at, _)) => format!("…{}", &before[at..]),
+            None => before.to_owned(),
+        };
+        let rest = excerpt(after.split(['\n', '\r']).next().unwrap_or_default());
+        let mark = lead.len()..lead.len() + rest.floor_char_boundary(range.end.saturating_sub(start));
+        Self { file: file.to_owned(), line, column, excerpt: lead + &rest, mark }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The start of a text, short enough for a message.
+pub fn excerpt(text: &str) -> Cow<'_, str> {
+    match text.char_indices().nth(EXCERPT_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// Something that is probably a mistake, though it has a defined result.
+#[derive(Clone, Debug)]
+pub struct Warning {
+    pub message: String,
+    pub help: Option<String>,
+    pub place: Place,
+    /// How often it arose while merging; 0 for a warning of the compiler.
+    pub count: u64,
+    /// The first record that raised it; 0 for a warning of the compiler.
+    pub record: u64,
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    let is_short = |text: &str| text.len() <= 4 * EXCERPT_CHARS;
+    if !is_short(name) {
+        return None;
+    }
+    let folded = crate::value::fold_name(name);
+    let length = folded.chars().count();
+    let tolerance = if length < 3 { 0 } else { (length / 3).min(3) };
+    let others = candidates.into_iter().filter(|&other| other != name && is_short(other));
+    let scored = others.map(|other| (strsim::osa_distance(&folded, &crate::value::fold_name(other)), other));
+    scored.filter(|&(distance, _)| distance <= tolerance).min_by_key(|&(distance, _)| distance).map(|(_, other)| other)
+}
