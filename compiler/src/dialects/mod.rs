@@ -1,6 +1,7 @@
 //! A front end for each language. Each parses into the shared tree, and knows nothing of registers or instructions.
 
 pub mod fillin;
+pub mod lines;
 pub mod merge;
 pub mod mustache;
 pub mod personify;
