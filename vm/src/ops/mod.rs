@@ -56,3 +56,13 @@ pub fn position(shape: &Shape, step: &str, matching: Matching) -> Option<usize> 
 pub fn follow<'a>(value: Value<'a>, steps: &[&str], rules: &Rules, work: &mut Work<'a>) -> Result<Value<'a>> {
     todo!()
 }
+
+/// Writes a whole value as compact JSON.
+pub fn write_json<'a>(value: Value<'a>, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
+    todo!()
+}
+
+/// Writes what stands between the quotes of a JSON string.
+pub fn write_json_string_content(text: &str, out: &mut Writer<'_>) -> Result<()> {
+    todo!()
+}
