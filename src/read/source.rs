@@ -1,0 +1,181 @@
+//! Where records come from, and what the user says about how to read them.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use mergemill_vm::{Result, work};
+
+use super::{Format, data_error};
+
+/// A file, stream or buffer of records. Whatever is not set here is detected.
+pub struct Source {
+    pub(super) name: String,
+    pub(super) origin: Origin,
+    pub(super) settings: Settings,
+}
+
+pub(super) enum Origin {
+    Path(PathBuf),
+    Bytes(Vec<u8>),
+    Stream(Box<dyn Read + Send>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub format: Option<Format>,
+    pub encoding: Option<String>,
+    pub separator: Option<char>,
+    pub sheet: Option<String>,
+    pub header_row: Option<u64>,
+    pub no_header: bool,
+    pub conventions: work::Conventions,
+}
+
+/// The decimal mark in numbers that could be read two ways, such as `1,500`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,500` is fifteen hundred.
+    Point,
+    /// `1,500` is one and a half.
+    Comma,
+}
+
+/// The order in dates that could be read two ways, such as `03/04/2024`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// The third of April.
+    DayFirst,
+    /// The fourth of March.
+    MonthFirst,
+}
+
+impl Source {
+    fn new(name: String, origin: Origin) -> Self {
+        Self { name, origin, settings: Settings::default() }
+    }
+
+    /// A file, which is opened only when its turn comes.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        Self::new(path.display().to_string(), Origin::Path(path))
+    }
+
+    /// Standard input.
+    pub fn stdin() -> Self {
+        Self::reader("standard input", io::stdin())
+    }
+
+    /// Any stream. The name appears in messages, and its extension tells the format.
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self::new(name.into(), Origin::Stream(Box::new(reader)))
+    }
+
+    /// Data in memory. The name appears in messages, and its extension tells the format.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::new(name.into(), Origin::Bytes(bytes.into()))
+    }
+
+    /// The format, whatever the extension and content suggest.
+    pub fn format(mut self, format: Format) -> Self {
+        self.settings.format = Some(format);
+        self
+    }
+
+    /// The encoding, by a label such as `windows-1252`. A byte order mark still wins.
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.settings.encoding = Some(label.into());
+        self
+    }
+
+    /// The character between a row's cells.
+    pub fn separator(mut self, separator: char) -> Self {
+        self.settings.separator = Some(separator);
+        self
+    }
+
+    /// The sheet of a workbook.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.settings.sheet = Some(name.into());
+        self
+    }
+
+    /// The line of a text file, or the row of a sheet, that holds the header. The first is 1.
+    pub fn header_row(mut self, row: u64) -> Self {
+        self.settings.header_row = Some(row);
+        self
+    }
+
+    /// The table has no header, and its columns are called `A`, `B`, `C` and so on.
+    pub fn no_header(mut self) -> Self {
+        self.settings.no_header = true;
+        self
+    }
+
+    /// How to read numbers that could mean two things.
+    pub fn decimal(mut self, decimal: Decimal) -> Self {
+        self.settings.conventions.decimal = Some(match decimal {
+            Decimal::Point => work::Decimal::Point,
+            Decimal::Comma => work::Decimal::Comma,
+        });
+        self
+    }
+
+    /// How to read dates that could mean two things.
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.settings.conventions.date_order = Some(match order {
+            DateOrder::DayFirst => work::DateOrder::DayFirst,
+            DateOrder::MonthFirst => work::DateOrder::MonthFirst,
+        });
+        self
+    }
+
+    /// The name that messages use.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn file(&self) -> Option<&Path> {
+        if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+    }
+
+    /// The size in bytes, where it is known. Fails for a file that is not there.
+    pub(crate) fn size(&self) -> Result<Option<u64>> {
+        match &self.origin {
+            Origin::Path(path) => {
+                let metadata = fs::metadata(path).map_err(|error| unreadable(&self.name, &error))?;
+                Ok(metadata.is_file().then_some(metadata.len()))
+            }
+            Origin::Bytes(bytes) => Ok(Some(bytes.len() as u64)),
+            Origin::Stream(_) => Ok(None),
+        }
+    }
+}
+
+impl Origin {
+    /// The bytes, and whether reading them may have to wait for another program.
+    pub(super) fn open(self) -> io::Result<(Box<dyn Read + Send>, bool)> {
+        Ok(match self {
+            Self::Path(path) => {
+                let file = File::open(path)?;
+                let may_wait = !file.metadata()?.is_file();
+                (Box::new(file), may_wait)
+            }
+            Self::Bytes(bytes) => (Box::new(Cursor::new(bytes)), false),
+            Self::Stream(reader) => (reader, true),
+        })
+    }
+}
+
+pub(super) fn unreadable(name: &str, error: &io::Error) -> mergemill_vm::Error {
+    data_error(format!("cannot read {name}: {error}"))
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Source").field("name", &self.name).field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
