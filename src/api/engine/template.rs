@@ -1,0 +1,177 @@
+//! A compiled template.
+
+use std::fmt;
+use std::sync::Arc;
+
+use mergemill_compiler::{Compiled, Escaping, Facts, Note, Options};
+use mergemill_vm::machine::Machine;
+use mergemill_vm::program::{Program, Source};
+use mergemill_vm::value::Shape;
+
+use super::defaults::foreign_tags;
+use super::{Context, Dialect, Escape, Inclusion};
+use crate::api::host::TemplateHost;
+use crate::{Error, ErrorKind, Location, Result, Warning};
+
+/// A compiled template, with its includes. It is cheap to clone, and any number of threads can render it at once.
+///
+/// ```
+/// use mergemill::Engine;
+///
+/// #[derive(serde::Serialize)]
+/// struct Guest {
+///     name: &'static str,
+///     nights: u32,
+/// }
+///
+/// let card = Engine::new().compile("card", "«name» stays «nights» «nights | plural('night', 'nights')».")?;
+/// assert_eq!(card.render(&Guest { name: "Ada", nights: 2 })?, "Ada stays 2 nights.");
+/// # Ok::<(), mergemill::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Template(Arc<Parts>);
+
+struct Parts {
+    program: Arc<Program>,
+    host: Arc<TemplateHost>,
+    facts: Facts,
+    notes: Vec<Note>,
+    inclusions: Vec<Inclusion>,
+}
+
+impl Template {
+    /// The name that it was compiled under.
+    pub fn name(&self) -> &str {
+        self.main_source().0
+    }
+
+    /// Its text.
+    pub fn source(&self) -> &str {
+        self.main_source().1
+    }
+
+    /// Its language, whether that was set or detected.
+    pub fn dialect(&self) -> Dialect {
+        Dialect::from_compiler(self.options().dialect)
+    }
+
+    /// How it escapes values, whether that was set or detected.
+    pub fn escape(&self) -> Escape {
+        Escape::from_compiler(self.options().escaping)
+    }
+
+    /// What the compiler found doubtful, in the order of the source.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.notes().iter().map(|note| Warning::from_note(note, self.sources())).collect()
+    }
+
+    /// The bytecode beside its source lines. The listing is for people: its form may change in any release.
+    pub fn disassemble(&self) -> String {
+        format!("{:#?}", self.program().image().code)
+    }
+
+    pub(in crate::api) fn compile(
+        context: Context,
+        name: &str,
+        text: &str,
+        known: &[Inclusion],
+        header: Option<&Shape>,
+    ) -> Result<Self> {
+        let session = context.session(known, header);
+        let mut compiled = mergemill_compiler::compile(session.input(name, text))?;
+        let inclusions = session.into_inclusions();
+        if let Some(note) = foreign_tags(text, &context.options) {
+            if context.options.strict {
+                let location = Location(note.span.locate(&compiled.program.image().sources));
+                let error = Error::new(ErrorKind::Strict, note.message).with_location(location);
+                return Err(error.with_help(note.help.unwrap_or_default()));
+            }
+            compiled.warnings.insert(0, note);
+        }
+        Ok(Self::assemble(context, compiled, inclusions))
+    }
+
+    pub(in crate::api) fn assemble(context: Context, compiled: Compiled, inclusions: Vec<Inclusion>) -> Self {
+        let Compiled { program, facts, warnings: notes } = compiled;
+        let name = program.image().sources.first().map_or("", |source| &source.name);
+        let host = Arc::new(TemplateHost::new(context, name));
+        Self(Arc::new(Parts { program: Arc::new(program), host, facts, notes, inclusions }))
+    }
+
+    /// The template as it reads beside a table with this header. Most templates read the same beside any.
+    pub(crate) fn for_header(&self, header: &Shape) -> Result<Self> {
+        if !self.facts().heeds_header {
+            return Ok(self.clone());
+        }
+        Self::compile(self.context().clone(), self.name(), self.source(), self.inclusions(), Some(header))
+    }
+
+    /// Compiles a pattern for file names, in this template's dialect and delimiters.
+    pub(crate) fn file_name_pattern(&self, name: &str, pattern: &str) -> Result<Self> {
+        let mut context = self.context().clone();
+        context.options.escaping = Escaping::FileName;
+        context.options.trim_tag_lines = false;
+        Self::compile(context, name, pattern, &[], None)
+    }
+
+    /// Compiles another text under this template's options.
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
+        Self::compile(self.context().clone(), name, text, &[], None)
+    }
+
+    /// A machine for this template, with the engine's limits. It carries no state until it is told to.
+    pub(crate) fn machine(&self) -> Machine {
+        let mut machine = Machine::new(self.0.program.clone(), self.0.host.clone());
+        machine.limits = self.context().engine.0.limits.0;
+        machine.carries_state = false;
+        machine
+    }
+
+    /// Makes a machine run this template, with the engine's limits. It keeps its memory.
+    pub(crate) fn load_into(&self, machine: &mut Machine) {
+        machine.load(self.0.program.clone(), self.0.host.clone());
+        machine.limits = self.context().engine.0.limits.0;
+    }
+
+    pub(crate) fn program(&self) -> &Arc<Program> {
+        &self.0.program
+    }
+
+    pub(crate) fn facts(&self) -> &Facts {
+        &self.0.facts
+    }
+
+    pub(crate) fn notes(&self) -> &[Note] {
+        &self.0.notes
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.context().options
+    }
+
+    /// The texts that spans point into.
+    pub(crate) fn sources(&self) -> &[Source] {
+        &self.program().image().sources
+    }
+
+    pub(in crate::api) fn context(&self) -> &Context {
+        &self.0.host.context
+    }
+
+    pub(in crate::api) fn inclusions(&self) -> &[Inclusion] {
+        &self.0.inclusions
+    }
+
+    fn main_source(&self) -> (&str, &str) {
+        self.sources().first().map_or(("", ""), |source| (&source.name, &source.text))
+    }
+}
+
+impl fmt::Debug for Template {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Template")
+            .field("name", &self.name())
+            .field("dialect", &self.dialect())
+            .finish_non_exhaustive()
+    }
+}
