@@ -1,15 +1,40 @@
-//! The interpreter.
-#![allow(unused_variables, dead_code)]
+//! The interpreter, in two tiers.
+//!
+//! `execute` gives every instruction its whole meaning, in safe code. `quick` is a small loop that runs the usual case
+//! of the commonest ones, and hands back whatever it is unsure of. Many records never leave it, so the rest of a run's
+//! state is set up only when one does.
+
+mod bindings;
+mod cache;
+mod calls;
+mod execute;
+mod host_call;
+mod log;
+mod lookup;
+mod loops;
+mod quick;
+mod run;
+mod scopes;
+mod search;
+mod state;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::error::{Place, Result, Warning};
+use bumpalo::collections::Vec as ArenaVec;
+
+pub use host_call::HostCall;
+pub use log::Problem;
+
+use crate::error::{Result, Warning};
 use crate::host::{Feed, Host};
-use crate::limits::Limits;
-use crate::program::{Program, Scope};
-use crate::value::Value;
+use crate::limits::{Limits, Meter};
+use crate::program::Program;
+use crate::value::{Arena, Value};
 use crate::work::{Conventions, Work};
+use quick::{Exit, Quick};
+use run::{Reused, Run, Surroundings};
+use state::State;
 
 /// One program, and the memory and caches that running it reuses from record to record.
 pub struct Machine {
@@ -21,6 +46,12 @@ pub struct Machine {
     pub carries_state: bool,
     /// The current record's number, for warnings. `next-record` adds one; otherwise the caller sets it.
     pub record_number: u64,
+    program: Arc<Program>,
+    host: Arc<dyn Host + Send + Sync>,
+    arena: Arena,
+    draft: String,
+    state: State,
+    reused: Reused,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,114 +60,110 @@ pub enum Outcome {
     Omitted,
 }
 
-/// An entry in a record's log of problems.
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub message: String,
-    pub place: Place,
-}
-
 impl Machine {
     pub fn new(program: Arc<Program>, host: Arc<dyn Host + Send + Sync>) -> Self {
-        todo!()
+        Self {
+            limits: Limits::default(),
+            conventions: Conventions::default(),
+            cancelled: None,
+            carries_state: false,
+            record_number: 1,
+            arena: Arena::new(),
+            draft: String::new(),
+            state: State::default(),
+            reused: Reused::new(&program),
+            program,
+            host,
+        }
     }
 
     /// Changes the program and host, keeping the memory. All state and warnings are forgotten.
     pub fn load(&mut self, program: Arc<Program>, host: Arc<dyn Host + Send + Sync>) {
-        todo!()
+        self.forget_state();
+        self.switch(program, host);
+        self.reused.log.clear();
     }
 
+    /// Changes the program and host within a job, whose state and warnings stay.
+    pub fn switch(&mut self, program: Arc<Program>, host: Arc<dyn Host + Send + Sync>) {
+        self.reused.caches.reset(&program);
+        (self.program, self.host) = (program, host);
+    }
+
+    #[inline]
     pub fn program(&self) -> &Arc<Program> {
-        todo!()
+        &self.program
     }
 
     /// Merges a record onto the end of `out`. One that fails or is omitted leaves `out` as it was.
+    #[inline]
     pub fn run(&mut self, record: Value<'_>, feed: Option<&mut dyn Feed>, out: &mut String) -> Result<Outcome> {
-        todo!()
+        let start = out.len();
+        let outcome = self.merge(record, feed, out, start);
+        if !matches!(outcome, Ok(Outcome::Merged)) {
+            out.truncate(start);
+        }
+        outcome
+    }
+
+    fn merge(
+        &mut self,
+        record: Value<'_>,
+        feed: Option<&mut dyn Feed>,
+        out: &mut String,
+        start: usize,
+    ) -> Result<Outcome> {
+        self.arena.reset();
+        self.reused.log.problems.clear();
+        let mut meter = Meter::new(&self.limits, self.cancelled.as_deref());
+        meter.poll()?;
+
+        let main = &self.program.image().procedures[0];
+        let frame = self.arena.bump().alloc_slice_fill_copy(main.registers.into(), Value::ABSENT);
+        frame[0] = record;
+        let max_len = start.saturating_add(self.limits.output);
+        let quick = Quick { program: &self.program, procedure: 0, caches: &self.reused.caches, max_len };
+        let Exit::At(pc) = quick.run(0, frame, &mut meter.fuel, out) else {
+            return Ok(Outcome::Merged);
+        };
+
+        let work = Work::new(&self.arena, meter, self.conventions, &mut self.draft);
+        let surroundings = Surroundings {
+            main: &self.program,
+            host: &*self.host,
+            state: &self.state,
+            reused: &mut self.reused,
+            record_number: &mut self.record_number,
+            feed: feed.map(|feed| feed as &mut dyn Feed),
+            out,
+            start,
+        };
+        let registers = ArenaVec::from_iter_in(frame.iter().copied(), self.arena.bump());
+        let outcome = Run::finish(surroundings, work, record, registers, pc, self.carries_state);
+        self.state.commit(&mut self.reused.changes, outcome.is_ok());
+        self.reused.release(&mut self.draft);
+        outcome
     }
 
     /// Forgets what earlier records have set.
-    pub fn forget_state(&mut self) {}
+    pub fn forget_state(&mut self) {
+        self.state.clear();
+    }
 
     /// The problems that the last record logged.
+    #[inline]
     pub fn problems(&self) -> &[Problem] {
-        &[]
+        &self.reused.log.problems
     }
 
     /// The warnings since the last call, one for each place and cause.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
-        Vec::new()
-    }
-}
-
-/// What a host's function or command is given, and what it can do to the running merge.
-pub struct HostCall<'r, 'a> {
-    /// The function's name, as the template has it.
-    pub name: &'a str,
-    pub arguments: &'a [Value<'a>],
-    /// The arguments' names, in a dialect that names them.
-    pub names: &'a [Value<'a>],
-    /// The source text of the block, in a dialect that passes it on.
-    pub source: Option<&'a str>,
-    run: &'r mut Work<'a>,
-}
-
-impl<'a> HostCall<'_, 'a> {
-    pub fn work(&mut self) -> &mut Work<'a> {
-        todo!()
+        self.reused.log.take_warnings()
     }
 
-    pub fn program(&self) -> &'a Program {
-        todo!()
-    }
-
-    pub fn has_block(&self) -> bool {
-        todo!()
-    }
-
-    /// Runs the block in place, writing to the output, and gives what it returns.
-    pub fn run_block(&mut self) -> Result<Value<'a>> {
-        todo!()
-    }
-
-    /// Runs the block in place, and gives its text and what it returns.
-    pub fn capture_block(&mut self) -> Result<(&'a str, Value<'a>)> {
-        todo!()
-    }
-
-    /// Looks up a key, split at dots. Gives absent if it is not found.
-    pub fn lookup(&mut self, key: &str) -> Result<Value<'a>> {
-        todo!()
-    }
-
-    /// Binds a name above all others, until the enclosing scope ends or [`HostCall::unwind`] drops it.
-    pub fn define(&mut self, name: &str, value: Value<'a>) -> Result<()> {
-        todo!()
-    }
-
-    pub fn mark(&self) -> usize {
-        todo!()
-    }
-
-    pub fn unwind(&mut self, mark: usize) {
-        todo!()
-    }
-
-    pub fn assign(&mut self, scope: Scope, name: &str, value: Value<'a>) -> Result<()> {
-        todo!()
-    }
-
-    /// Writes a value to the output.
-    pub fn print(&mut self, value: Value<'a>, escape: crate::program::Escape) -> Result<()> {
-        todo!()
-    }
-
-    pub fn next_record(&mut self) -> Result<()> {
-        todo!()
-    }
-
-    /// Omits the record when the call returns. From here on, and after a block that omits, blocks do not run.
-    pub fn omit(&mut self) {
-        todo!()
+    /// Frees what the last record took, if that was much. The next record would do so too, but may be long in coming.
+    #[inline]
+    pub fn shrink(&mut self) {
+        self.arena.reset();
     }
 }

@@ -3,11 +3,14 @@
 //! The compiler and the bundle loader both give an [`Image`]. Only the verifier turns one into a [`Program`], and only
 //! a `Program` runs.
 
+mod listing;
 mod modes;
 mod op;
 mod operand;
+mod verify;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
@@ -15,9 +18,10 @@ pub use modes::*;
 pub use op::{Op, OpInfo};
 pub use operand::{ConstantId, KeyId, Label, LoopState, Operand, ProcedureId, Reg, Regs, Route, Str, Via};
 
-use crate::error::Place;
+use crate::error::{Place, Result};
 pub use crate::escape::Escape;
 pub use crate::filters::Filter;
+use crate::value::{Padded, Value};
 
 /// A program that has not been verified.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -40,6 +44,23 @@ pub struct Image {
     pub sources: Vec<Source>,
 }
 
+impl Image {
+    pub fn new(rules: Rules) -> Self {
+        Self {
+            rules,
+            code: Vec::new(),
+            pool: String::new(),
+            constants: Vec::new(),
+            keys: Vec::new(),
+            steps: Vec::new(),
+            procedures: Vec::new(),
+            needles: [0; 5],
+            spans: Vec::new(),
+            sources: Vec::new(),
+        }
+    }
+}
+
 /// What holds for every lookup and print of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
@@ -48,6 +69,8 @@ pub struct Rules {
     pub stepping: Stepping,
     /// A key with dots that finds nothing is tried again as one name.
     pub whole_keys: bool,
+    /// Keys can find the host's engine values and globals.
+    pub has_presets: bool,
     /// The host's functions are a last scope, below the globals.
     pub functions_are_names: bool,
     /// A text that holds either byte does not pass [`Test::Plain`].
@@ -66,6 +89,7 @@ impl Rules {
             matching: Matching::Exact,
             stepping: Stepping::Members,
             whole_keys: false,
+            has_presets: true,
             functions_are_names: false,
             guard: None,
             settings: Settings::default(),
@@ -115,7 +139,7 @@ pub struct Key {
     pub text: Str,
     /// As one name, in the case that [`Rules::matching`] wants.
     pub whole: Str,
-    /// A stretch of [`Image::steps`]. With no steps, the key is the value in its route's base register.
+    /// A stretch of [`Image::steps`].
     pub steps: Range<u32>,
     pub origin: Origin,
     pub fallback: Fallback<Str>,
@@ -194,12 +218,73 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn verify(image: Image) -> Result<Self> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        verify::verify(&image)?;
+        Ok(Self { image, id: NEXT_ID.fetch_add(1, Ordering::Relaxed) })
+    }
+
+    #[inline]
     pub fn image(&self) -> &Image {
         &self.image
     }
 
     /// A number that no other program has.
+    #[inline]
     pub fn id(&self) -> u64 {
         self.id
+    }
+
+    /// About how many bytes it takes.
+    pub fn size(&self) -> usize {
+        let Image { code, pool, keys, sources, .. } = &self.image;
+        let texts = pool.len() + sources.iter().map(|source| source.text.len()).sum::<usize>();
+        size_of::<Self>() + size_of_val(&code[..]) + size_of_val(&keys[..]) + texts
+    }
+
+    #[inline]
+    pub(crate) fn str(&self, text: Str) -> &str {
+        &self.image.pool[text.range()]
+    }
+
+    #[inline]
+    pub(crate) fn text(&self, text: Str) -> Value<'_> {
+        Padded(&self.image.pool).slice(text.range())
+    }
+
+    #[inline]
+    pub(crate) fn constant(&self, id: ConstantId) -> Value<'_> {
+        match self.image.constants[id.index()] {
+            Constant::Absent => Value::ABSENT,
+            Constant::Nil => Value::NIL,
+            Constant::Bool(flag) => Value::bool(flag),
+            Constant::Int(number) => Value::int(number),
+            Constant::Float(number) => Value::float(number),
+            Constant::Text(text) => self.text(text),
+        }
+    }
+
+    pub(crate) fn span_at(&self, pc: usize) -> Span {
+        let spans = &self.image.spans;
+        let after = spans.partition_point(|&(first, _)| first.index() <= pc);
+        after.checked_sub(1).map_or_else(Span::default, |index| spans[index].1)
+    }
+}
+
+/// Marks stored bytecode. It is a hash of the release's version and of the files that define an [`Image`], so nobody
+/// has to remember to change it.
+pub fn instruction_set() -> u64 {
+    const fn fnv(mut hash: u64, mut bytes: &[u8]) -> u64 {
+        while let [byte, rest @ ..] = bytes {
+            hash = (hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
+            bytes = rest;
+        }
+        hash
+    }
+    const {
+        let hash = fnv(0xcbf2_9ce4_8422_2325, env!("CARGO_PKG_VERSION").as_bytes());
+        let hash = fnv(fnv(hash, include_bytes!("mod.rs")), include_bytes!("op.rs"));
+        let hash = fnv(fnv(hash, include_bytes!("operand.rs")), include_bytes!("modes.rs"));
+        fnv(fnv(hash, include_bytes!("../escape/mod.rs")), include_bytes!("../filters/mod.rs"))
     }
 }

@@ -9,7 +9,7 @@ mod shape;
 
 pub use arena::{Arena, ShapeHandle};
 pub use owned::Owned;
-pub(crate) use repr::Slot;
+pub(crate) use repr::{Block, Slot};
 pub use repr::{MAX_LEN, Map, PADDING, Padded, Slots, Value};
 pub use shape::{LooseMatch, Shape, fold_name};
 

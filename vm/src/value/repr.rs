@@ -220,12 +220,12 @@ impl<'a> Value<'a> {
         if let Kind::Map(map) = self.kind() { Some(map) } else { None }
     }
 
-    /// A padded text of at most [`PADDING`] bytes: the block that starts with it, and its length.
+    /// A padded text of at most [`PADDING`] bytes.
     #[inline]
-    pub(crate) fn as_block(self) -> Option<(&'a [u8; PADDING], usize)> {
+    pub(crate) fn as_block(self) -> Option<Block<'a>> {
         let is_short = self.meta & (TAG | PADDED) == TEXT | PADDED && self.len() <= PADDING;
         // SAFETY: `Padded::slice` sets the flag only where that many bytes of its buffer follow the start.
-        is_short.then(|| (unsafe { &*self.data.cast() }, self.len()))
+        is_short.then(|| Block { bytes: unsafe { &*self.data.cast() }, len: self.len() })
     }
 
     /// Equal for two maps exactly when they have one shape, and never equal for a map and any other value.
@@ -264,6 +264,26 @@ impl<'a> Padded<'a> {
         let padded = if self.0.len() - start >= PADDING { PADDED } else { 0 };
         // The pointer comes from the whole buffer, so that it may be used to read the padding too.
         Value::pointing(TEXT | padded | length_bits(len), self.0.as_ptr().wrapping_add(start))
+    }
+}
+
+/// A short text and the bytes after it, which can be copied or scanned whole with no branch on the length.
+#[derive(Clone, Copy)]
+pub(crate) struct Block<'a> {
+    bytes: &'a [u8; PADDING],
+    len: usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline]
+    pub fn bytes(self) -> &'a [u8; PADDING] {
+        self.bytes
+    }
+
+    /// How many of the bytes are the text. They are UTF-8.
+    #[inline]
+    pub fn len(self) -> usize {
+        self.len
     }
 }
 

@@ -1,0 +1,69 @@
+//! Inline caches: for each key of the main program, what its last lookup learnt about the shape of the data.
+//!
+//! A table has one shape, so its columns are bound once for each file. A JSON reader gives equal objects one shape.
+
+use crate::program::{KeyId, Program, Route, Via};
+use crate::value::{Slot, Value};
+
+/// No value has this layout.
+const NO_LAYOUT: u64 = u64::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Cache {
+    /// The steps of the key's route.
+    pub slots: [Slot; 2],
+    /// The layout of records under which no scope has the key.
+    pub missing_in: u64,
+    /// Where the key stands in records of one layout, for lookups that must ask other scopes first.
+    pub column: (u64, Column),
+}
+
+/// What a key finds in the record. `whole` says that it matched with its dots.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Column {
+    None,
+    Exact { index: u32, whole: bool },
+    Loose { index: u32, whole: bool },
+    Ambiguous(u32, u32),
+}
+
+impl Cache {
+    const EMPTY: Self = Self { slots: [Slot::EMPTY; 2], missing_in: NO_LAYOUT, column: (NO_LAYOUT, Column::None) };
+
+    /// The value at the end of a route, if the maps on the way have the shapes seen last time.
+    #[inline]
+    pub fn follow<'a>(&self, via: Via, base: Value<'a>) -> Option<Value<'a>> {
+        match via {
+            Via::Register => Some(base),
+            Via::Member => self.slots[0].read(base),
+            Via::Members => self.slots[1].read(self.slots[0].read(base)?),
+            Via::Search => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Caches(Vec<Cache>);
+
+impl Caches {
+    pub fn reset(&mut self, program: &Program) {
+        self.0.clear();
+        self.0.resize(program.image().keys.len(), Cache::EMPTY);
+    }
+
+    #[inline]
+    pub fn as_slice(&self) -> &[Cache] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn of(&mut self, key: KeyId) -> &mut Cache {
+        &mut self.0[key.index()]
+    }
+
+    /// As [`Cache::follow`], but never nil or absent, for which a lookup has more to do.
+    #[inline]
+    pub fn hit<'a>(&self, route: Route, base: Value<'a>) -> Option<Value<'a>> {
+        self.0[route.key.index()].follow(route.via, base).filter(|value| !value.is_nothing())
+    }
+}
