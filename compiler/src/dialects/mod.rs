@@ -5,13 +5,15 @@ pub mod lines;
 pub mod merge;
 pub mod mustache;
 pub mod personify;
+mod shorthand;
 pub mod sts;
 pub mod tipi;
 
-use mergemill_vm::Result;
+use mergemill_vm::program::Span;
+use mergemill_vm::{Error, ErrorKind, Result};
 
 use crate::options::{Dialect, Environment, Options};
-use crate::tree::Tree;
+use crate::tree::{MAX_NODES, Tree};
 
 /// A text to parse, and what it is parsed under.
 #[derive(Clone, Copy)]
@@ -20,6 +22,19 @@ pub struct Input<'i> {
     pub text: &'i str,
     pub options: &'i Options,
     pub environment: &'i dyn Environment,
+}
+
+impl<'i> Input<'i> {
+    /// The delimiters of a dialect whose own are `{{` and `}}`.
+    fn curly_delimiters(&self) -> Result<[&'i str; 2]> {
+        match &self.options.delimiters {
+            None => Ok(["{{", "}}"]),
+            Some((open, close)) if open.is_empty() || close.is_empty() => {
+                Err(Error::new(ErrorKind::Options, "a delimiter cannot be empty"))
+            }
+            Some((open, close)) => Ok([open, close]),
+        }
+    }
 }
 
 pub(crate) fn parse(input: Input<'_>) -> Result<Tree> {
@@ -40,3 +55,15 @@ pub(crate) fn parse_fragment(input: Input<'_>, request: &str) -> Result<Tree> {
         _ => merge::parse_fragment(input, request),
     }
 }
+
+/// Bounds the memory of a front end that scans all its tags before it builds any node.
+fn check_tag_count(tree: &Tree, count: usize, span: Span) -> Result<()> {
+    if count > MAX_TAGS {
+        let message = format!("the template has more than the limit of {MAX_TAGS} tags");
+        return Err(tree.place(Error::new(ErrorKind::Limit, message), span));
+    }
+    Ok(())
+}
+
+/// A tag that does anything takes two nodes at least, so more could not compile.
+const MAX_TAGS: usize = MAX_NODES / 2;
