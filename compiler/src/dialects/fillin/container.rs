@@ -15,6 +15,8 @@ use super::syntax::Syntax;
 use crate::Options;
 
 const ROOT: usize = 0;
+/// What each level of nesting adds to a line, when the container is written out.
+const INDENT_BYTES: usize = 2;
 
 /// A value that can be changed in place.
 #[derive(Clone)]
@@ -73,6 +75,11 @@ fn is_container(value: Value<'_>) -> bool {
     matches!(value.kind(), Kind::List(_) | Kind::Map(_))
 }
 
+/// The length of a value that can be of any length.
+fn written_len(value: Value<'_>) -> usize {
+    if let Kind::Text(text) | Kind::BigInt(text) = value.kind() { text.len() } else { 0 }
+}
+
 impl<'a> Container<'a> {
     fn add_root(&mut self, value: Value<'a>, work: &mut Work<'a>) -> Result<usize> {
         let root = self.add_nodes(1, None, work)?.start;
@@ -101,6 +108,9 @@ impl<'a> Container<'a> {
 
     fn copy(&mut self, from: usize, to: usize, depth: usize, work: &mut Work<'a>) -> Result<()> {
         let model = self.nodes[from].clone();
+        // A copy shares its texts and keys, but writing the container out will not.
+        let keys = model.value.as_map().map_or(0, |map| map.shape.keys().map(str::len).sum());
+        work.meter.memory(keys + written_len(model.value) + depth * INDENT_BYTES)?;
         let items = self.add_nodes(model.items.len(), Some(to), work)?;
         self.nodes[to] = Node { items: items.clone(), parent: self.nodes[to].parent, ..model };
         if !is_container(model.value) {
@@ -139,7 +149,10 @@ impl<'a> Container<'a> {
         rewriter.run(self, work)?;
         match self.replacement.take() {
             Some((value, model)) if is_container(value) => return self.replace_by_copy(string, model, text, work),
-            Some((value, _)) => self.nodes[string].value = value,
+            Some((value, _)) => {
+                work.meter.memory(written_len(value))?;
+                self.nodes[string].value = value;
+            }
             None if rewriter.current.is_none() => {}
             // Nothing reads the string again, and later the values could not be told from the rest.
             None if is_inert => {

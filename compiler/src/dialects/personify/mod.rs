@@ -8,12 +8,13 @@ mod grammar;
 
 use std::ops::Range;
 
-use mergemill_vm::Result;
 use mergemill_vm::error::excerpt;
 use mergemill_vm::program::{Channel, Matching, Notation, Rules, Span, Test};
+use mergemill_vm::{Error, ErrorKind, Result};
 
 use super::Input;
-use crate::tree::{BlockId, Expr, ExprId, Stmt, Tree, Writing};
+use super::lines::{Piece, trim_tag_lines};
+use crate::tree::{BlockId, Expr, ExprId, MAX_NODES, Stmt, Tree, Writing};
 use expression::Usage;
 use grammar::{Grammar, Operand};
 
@@ -21,6 +22,19 @@ struct Parser<'i> {
     input: Input<'i>,
     grammar: &'i Grammar<'i>,
     tree: Tree,
+}
+
+/// A template is a row of these. The `IF(…) DO` blocks that a tag starts with come before it, each as a branch and
+/// its text, so that trimming and escaping read their bodies as the template's own text.
+enum Item {
+    Text(Range<usize>),
+    /// With its condition.
+    Branch((usize, Operand)),
+    Tag {
+        source: Range<usize>,
+        /// Some alternative besides the branches is not `""`.
+        prints: bool,
+    },
 }
 
 fn span(range: Range<usize>) -> Span {
@@ -33,44 +47,73 @@ pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let grammar = &Grammar::new(input.text);
     let mut parser = Parser { input, grammar, tree };
 
-    let mut done = 0;
-    while let Some(tag) = grammar.next_tag(done..input.text.len()) {
-        parser.copy(Tree::MAIN, done..tag.start);
-        done = tag.end;
-        parser.tag(tag)?;
+    let mut items = parser.scan()?;
+    if input.options.trim_tag_lines {
+        trim_tag_lines(input.text, &mut items, |item| match item {
+            Item::Text(range) => Piece::Text(range),
+            Item::Tag { prints: true, .. } => Piece::PrintingTag,
+            Item::Tag { .. } | Item::Branch(_) => Piece::SilentTag,
+        });
     }
-    parser.copy(Tree::MAIN, done..input.text.len());
+    parser.build(items)?;
     Ok(parser.tree)
 }
 
-impl Parser<'_> {
+impl<'i> Parser<'i> {
+    fn scan(&mut self) -> Result<Vec<Item>> {
+        let (mut items, mut done) = (Vec::new(), 0);
+        while let Some(tag) = self.grammar.next_tag(done..self.input.text.len()) {
+            items.push(Item::Text(done..tag.start));
+            done = tag.end;
+            let mut alternatives = self.alternatives(tag.start).peekable();
+            while let Some((condition, body)) = alternatives.peek().and_then(|&(at, value)| self.if_block(at, value)) {
+                alternatives.next();
+                self.warn_of_tags_in(body.clone());
+                items.extend([Item::Branch(condition), Item::Text(body)]);
+            }
+            let prints = alternatives.any(|(at, value)| &self.input.text[at..value.end()] != "\"\"");
+            items.push(Item::Tag { source: tag.clone(), prints });
+            if items.len() > 2 * MAX_NODES {
+                let message = format!("the template has more than the limit of {MAX_NODES} tags and blocks");
+                return Err(self.tree.place(Error::new(ErrorKind::Limit, message), span(tag)));
+            }
+        }
+        items.push(Item::Text(done..self.input.text.len()));
+        Ok(items)
+    }
+
+    /// The alternatives of the tag at `bracket`, each with its start.
+    fn alternatives(&self, bracket: usize) -> impl Iterator<Item = (usize, Operand)> + use<'i> {
+        let grammar = self.grammar;
+        let start = grammar.skip_space(bracket + 1);
+        let end = grammar.expression_end(start).expect("a tag starts with an expression");
+        [(start, Operand::Expression(end))].into_iter().chain(grammar.operands(grammar.skip_space(end)))
+    }
+
+    fn build(&mut self, items: Vec<Item>) -> Result<()> {
+        let mut arms: Vec<(ExprId, BlockId)> = Vec::new();
+        for item in items {
+            match item {
+                Item::Text(range) => self.copy(arms.last().map_or(Tree::MAIN, |&(_, branch)| branch), range),
+                Item::Branch(condition) => arms.push((self.condition(condition, 0)?, self.tree.block())),
+                Item::Tag { source, .. } => self.tag(source, std::mem::take(&mut arms))?,
+            }
+        }
+        Ok(())
+    }
+
     fn copy(&mut self, block: BlockId, range: Range<usize>) {
         self.tree.push_text(block, &self.input.text[range.clone()], span(range));
     }
 
-    fn tag(&mut self, tag: Range<usize>) -> Result<()> {
-        let grammar = self.grammar;
-        let start = grammar.skip_space(tag.start + 1);
-        let end = grammar.expression_end(start).expect("a tag starts with an expression");
-        let fallbacks = grammar.operands(grammar.skip_space(end));
-        let mut alternatives = [(start, Operand::Expression(end))].into_iter().chain(fallbacks).peekable();
-
-        // Leading `IF(…) DO` blocks become branches, so that the escaping pass reads their bodies as the text they are.
-        let mut arms = Vec::new();
-        while let Some((condition, body)) = alternatives.peek().and_then(|&(at, operand)| self.if_block(at, operand)) {
-            alternatives.next();
-            let condition = self.condition(condition, 0)?;
-            let branch = self.tree.block();
-            self.warn_of_tags_in(body.clone());
-            self.copy(branch, body);
-            arms.push((condition, branch));
-        }
+    /// `arms` are the tag's first alternatives.
+    fn tag(&mut self, tag: Range<usize>, arms: Vec<(ExprId, BlockId)>) -> Result<()> {
+        let mut alternatives = self.alternatives(tag.start).enumerate().skip(arms.len()).peekable();
         let mut values = Vec::new();
-        while let Some((at, operand)) = alternatives.next() {
+        while let Some((index, (at, operand))) = alternatives.next() {
             let usage = if alternatives.peek().is_some() { Usage::Tested } else { Usage::Printed };
-            values.push(if at == start { self.expression(at, usage, 0) } else { self.operand(at, operand, usage, 0) }?);
+            values.push(if index == 0 { self.expression(at, usage, 0) } else { self.operand(at, operand, usage, 0) }?);
         }
-
         let block = if arms.is_empty() { Tree::MAIN } else { self.tree.block() };
         self.print(block, values, tag.clone());
         if !arms.is_empty() {
