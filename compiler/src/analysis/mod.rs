@@ -1,15 +1,24 @@
 //! What a template reads and what it carries between records, worked out from its tree.
 
-use mergemill_vm::program::Span;
+mod order;
+mod reads;
+mod state;
+mod walk;
+
+use ahash::AHashSet;
+use mergemill_vm::program::{Matching, Rules, Span};
+use mergemill_vm::value::{Shape, fold_name};
 use serde::{Deserialize, Serialize};
 
-use crate::tree::Tree;
+use crate::tree::{Stmt, Tree};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
     /// The names that the template seeks in the record, one for each place, in the order of the source.
     pub needs: Vec<Need>,
-    /// Whether it can also reach keys that `needs` does not list.
+    /// Names that are not meant for the record, yet may be sought there: a parameter that got no argument, say.
+    pub incidental: Vec<String>,
+    /// Whether it can also reach keys that these two do not list.
     pub reads_any_key: bool,
     /// Why the records must be merged in order on one thread, and the place that makes it so.
     pub state: Option<(String, Span)>,
@@ -33,13 +42,30 @@ pub struct Need {
 
 impl Facts {
     /// For each key of a record of that shape, whether the template can reach it. Readers decode no others.
-    pub fn wanted(&self, shape: &mergemill_vm::value::Shape, rules: &mergemill_vm::program::Rules) -> Vec<bool> {
-        let _ = rules;
-        vec![true; shape.len()]
+    pub fn wanted(&self, shape: &Shape, rules: &Rules) -> Vec<bool> {
+        if self.reads_any_key {
+            return vec![true; shape.len()];
+        }
+        let needed = self.needs.iter().flat_map(|need| [&need.first, &need.text]);
+        let names: AHashSet<&str> = needed.chain(&self.incidental).map(String::as_str).collect();
+        if rules.matching == Matching::Exact && !shape.is_table() {
+            return shape.keys().map(|key| names.contains(key)).collect();
+        }
+        // A few letters, such as `ẞ`, fold differently from their lower case, so both forms are compared.
+        let forms = |name: &str| [fold_name(name), fold_name(&name.to_lowercase())];
+        let folded: AHashSet<String> = names.into_iter().flat_map(forms).collect();
+        shape.keys().map(|key| forms(key).iter().any(|form| folded.contains(form))).collect()
     }
 }
 
 pub(crate) fn analyse(tree: &Tree) -> Facts {
-    let _ = tree;
-    Facts { reads_any_key: true, ..Facts::default() }
+    let reads = reads::find(tree);
+    Facts {
+        needs: reads.needs,
+        incidental: reads.incidental,
+        reads_any_key: reads.any_key,
+        state: state::carried(tree),
+        takes_next: tree.hidden_state.is_some() || tree.statements().any(|(it, _)| matches!(it, Stmt::NextRecord)),
+        heeds_header: tree.heeds_header,
+    }
 }
