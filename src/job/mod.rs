@@ -1,1 +1,96 @@
-//! The bulk job.
+//! The bulk job: sources are cut into chunks of whole records, and workers read, merge and write them in turn.
+#![allow(dead_code)]
+
+mod output;
+mod summary;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub use output::Sink;
+#[allow(unused_imports)]
+pub(crate) use output::{Merged, Output, Refusal};
+pub use summary::{Progress, Stopped, Summary};
+
+use crate::{Source, Template};
+
+/// What a job does with a record that fails.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnError {
+    /// Ends the job. The texts of all earlier records have been handed to the sink.
+    #[default]
+    Stop,
+    /// Counts the record and goes on. A fault that hides where the next record starts still ends the job.
+    Skip,
+}
+
+/// Merges every record of some sources, in memory that does not grow with their number.
+#[must_use = "a job does nothing until it is run"]
+pub struct Job<'a> {
+    template: &'a Template,
+    threads: usize,
+    skip: u64,
+    head: Option<u64>,
+    on_error: OnError,
+    rejects: Option<PathBuf>,
+    progress: Option<Box<dyn FnMut(Progress) + Send + 'a>>,
+    cancelled: Option<Arc<AtomicBool>>,
+}
+
+impl<'a> Job<'a> {
+    /// A job that uses every core and stops at the first error.
+    pub fn new(template: &'a Template) -> Self {
+        let on_error = OnError::Stop;
+        Self { template, threads: 0, skip: 0, head: None, on_error, rejects: None, progress: None, cancelled: None }
+    }
+
+    /// The most threads that merge; 0 is one for each core. A template that carries state uses one, as does `head`.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Passes over the first records. A template that carries state runs them, and their texts are dropped.
+    pub fn skip(mut self, records: u64) -> Self {
+        self.skip = records;
+        self
+    }
+
+    /// Takes no more than this many records, after those passed over.
+    pub fn head(mut self, records: u64) -> Self {
+        self.head = Some(records);
+        self
+    }
+
+    /// What to do with a record that fails.
+    pub fn on_error(mut self, on_error: OnError) -> Self {
+        self.on_error = on_error;
+        self
+    }
+
+    /// Saves skipped records to a file, in their source's format.
+    pub fn rejects(mut self, path: impl Into<PathBuf>) -> Self {
+        self.rejects = Some(path.into());
+        self
+    }
+
+    /// Calls `report` after each batch of records, on whichever thread wrote it.
+    pub fn progress(mut self, report: impl FnMut(Progress) + Send + 'a) -> Self {
+        self.progress = Some(Box::new(report));
+        self
+    }
+
+    /// Stops the job soon after the flag is set, even in the middle of a record.
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancelled = Some(flag);
+        self
+    }
+
+    /// Merges the sources' records, numbered from 1 across them all. With no source, it merges one empty record.
+    pub fn run(self, sources: impl IntoIterator<Item = Source>, sink: Sink<'_>) -> Result<Summary, Stopped> {
+        let _ = (sources.into_iter(), sink);
+        todo!()
+    }
+}
