@@ -44,7 +44,8 @@ pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let syntax = Syntax::new(&input.options.syntax)?;
     let is_inert = input.options.inert_values || input.options.escaping != Escaping::None;
     let guard = (!is_inert).then(|| syntax.guard());
-    let mut tree = Tree::new(Rules { stepping: Stepping::Indexes, guard, ..Rules::new(Notation::JavaScript) });
+    let rules = Rules { stepping: Stepping::Indexes, guard, has_presets: false, ..Rules::new(Notation::JavaScript) };
+    let mut tree = Tree::new(rules);
     tree.add_source(input.name, input.text)?;
 
     let limits = Limits { memory: usize::MAX, ..Limits::default() };
