@@ -1,14 +1,18 @@
 //! Where a table's header bears on a tag: `«Due Date»` may name a column, and `«date»` may hide one.
 
-use mergemill_vm::error::{excerpt, nearest};
-use mergemill_vm::program::{Test, Warn};
+use mergemill_vm::error::{Details, excerpt, nearest};
+use mergemill_vm::program::{Channel, Test, Warn};
 use mergemill_vm::value::{LooseMatch, Shape};
+use mergemill_vm::{ErrorKind, Result};
 
 use super::Parser;
 use super::expression::configured;
 use super::tag::{Tag, ends_word, first_word, is_space};
 use super::vocabulary::Command;
-use crate::tree::{Expr, Key, Stmt};
+use crate::tree::{Expr, Key, Note, Stmt, Tree};
+
+/// Placing an error scans the source, so no more than this many are held back.
+const MAX_DOUBTS: usize = 1000;
 
 /// The header that a name finds. If it finds two, the VM says so when the name is looked up.
 fn find_column<'h>(header: &'h Shape, name: &str) -> Option<&'h str> {
@@ -19,14 +23,59 @@ fn find_column<'h>(header: &'h Shape, name: &str) -> Option<&'h str> {
     header.key(column?)
 }
 
+/// The name that a tag spells, if it is several bare words and nothing else.
+fn spaced_name(content: &str) -> Option<&str> {
+    let name = content.trim_matches(is_space);
+    let is_bare = |word: &str| !word.starts_with(['\'', '"']) && !word.contains(ends_word);
+    (name.contains(is_space) && name.split(is_space).all(is_bare)).then_some(name)
+}
+
 impl Parser<'_> {
+    /// Parses a tag. A template is first compiled with no header, and is compiled again for each table. So what is
+    /// wrong with `«Check In»` must not stop the first compile: it is held back, and fails the records instead.
+    pub(super) fn command_or_doubt(&mut self, command: Command, tag: &mut Tag<'_>) -> Result<()> {
+        let ends_in_sign = |name: &str| ["+", "-", "*", "/", "~", "??"].iter().any(|sign| name.ends_with(sign));
+        let may_be_column = command.yields_to_column()
+            && self.input.environment.header().is_none()
+            && !self.is_fragment
+            && self.doubts.len() < MAX_DOUBTS
+            && spaced_name(tag.content).is_some_and(|name| !ends_in_sign(name));
+        if !may_be_column {
+            return self.command(command, tag);
+        }
+        let earlier = self.tree.warnings.len();
+        let outcome = self.command(command, tag);
+        self.doubts.extend(self.tree.warnings.drain(earlier..));
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Syntax => {
+                let Details { message, help, .. } = *error.0;
+                self.doubts.push(Note { message, help, span: tag.span, is_unclosed: true });
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// No header has come to the rescue of the tags in doubt. An error fails each record before it starts, and so
+    /// does a warning in a strict template.
+    pub(super) fn settle_doubts(&mut self) {
+        let is_strict = self.tree.rules.strict || self.input.options.strict;
+        let doubts = std::mem::take(&mut self.doubts);
+        if let Some(Note { message, help, span, is_unclosed }) = doubts.iter().find(|it| it.is_unclosed || is_strict) {
+            let channel = if *is_unclosed { Channel::Failure } else { Channel::Warning };
+            let lines: Vec<&str> = std::iter::once(message).chain(help).map(String::as_str).collect();
+            let message = self.tree.text(lines.join("\n"), *span);
+            self.tree.blocks[Tree::MAIN.0 as usize].insert(0, (Stmt::Report { channel, message }, *span));
+        }
+        for Note { message, help, span, is_unclosed } in doubts.into_iter().filter(|_| !is_strict) {
+            // `check` fails on a note of the first kind, as the job will.
+            if is_unclosed { self.tree.warn_unclosed(message, help, span) } else { self.tree.warn(message, help, span) }
+        }
+    }
+
     /// Whether a tag is several bare words that together name a column.
     pub(super) fn names_column(&mut self, content: &str) -> bool {
-        let name = content.trim_matches(is_space);
-        let is_bare = |word: &str| !word.starts_with(['\'', '"']) && !word.contains(ends_word);
-        if !name.contains(is_space) || !name.split(is_space).all(is_bare) {
-            return false;
-        }
+        let Some(name) = spaced_name(content) else { return false };
         self.tree.heeds_header = true;
         let column = self.input.environment.header().and_then(|header| find_column(header, name));
         // A loose match ignores `-`, but `«total - tax»` must not turn into the column `Total Tax`.

@@ -24,7 +24,7 @@ use mergemill_vm::program::{Channel, Notation, Rules, Span, Stepping};
 use mergemill_vm::{Error, Result};
 
 use super::Input;
-use crate::tree::{Expr, ExprId, Stmt, Tree, Writing};
+use crate::tree::{Expr, ExprId, Note, Stmt, Tree, Writing};
 use blocks::{Body, Exit, Open};
 use options::{Layout, Whitespace};
 use tag::{Origin, Tag};
@@ -36,6 +36,7 @@ pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let (mut parser, layout) = Parser::new(input, input.name, Exit::Return)?;
     let source = parser.tree.add_source(input.name, input.text)?;
     parser.template(input.text, Origin::file(source), layout)?;
+    parser.settle_doubts();
     Ok(parser.tree)
 }
 
@@ -54,6 +55,8 @@ struct Parser<'i> {
     nested_tags: usize,
     /// The text was built at run time, and so may come from the data.
     is_fragment: bool,
+    /// Complaints about tags that a table's header may yet turn into columns. An error is marked as unclosed.
+    doubts: Vec<Note>,
 }
 
 impl<'i> Parser<'i> {
@@ -70,6 +73,7 @@ impl<'i> Parser<'i> {
             includes: Vec::new(),
             nested_tags: 0,
             is_fragment: false,
+            doubts: Vec::new(),
         };
         Ok((parser, layout))
     }
@@ -100,7 +104,11 @@ impl<'i> Parser<'i> {
                 let is_verbatim = content.len() == found.content.len();
                 let inside = if is_verbatim { origin.shifted(found.content.start) } else { Origin::Blurred(span) };
                 let mut tag = Tag::new(&content, inside, span, &tokens.delimiters[*delimiters]);
-                if found.depth > 1 { self.nested_tag(&tag, found.depth) } else { self.command(*command, &mut tag) }?;
+                if found.depth > 1 {
+                    self.nested_tag(&tag, found.depth)
+                } else {
+                    self.command_or_doubt(*command, &mut tag)
+                }?;
                 self.tree.check_limits(self.open.len(), span)
             }
         }
