@@ -3,8 +3,13 @@
 mod engine;
 mod host;
 mod loader;
+mod record;
+mod render;
 mod report;
 
 pub use engine::{Dialect, Engine, EngineBuilder, Escape, Limits, Template};
+pub use host::{Call, Command, CommandCall, Flow, HostError, Scope};
 pub use loader::{Folder, LoadRequest, Loader, Memory, SourceFile};
+pub use record::{Header, Record, Row, Value, ValueRef};
+pub use render::{CancelToken, Renderer};
 pub use report::{Error, ErrorKind, Location, Problem, Result, Warning};

@@ -7,7 +7,8 @@ use mergemill_vm::value::Owned;
 use mergemill_vm::{Arena, Value as VmValue};
 
 use super::{Dialect, Engine, Escape, Limits, Shared};
-use crate::{Error, ErrorKind, Loader, Result};
+use crate::api::record::with_lent;
+use crate::{Error, ErrorKind, Loader, Record, Result, Value};
 
 const ENGINE_SCOPE: usize = 0;
 const GLOBAL_SCOPE: usize = 1;
@@ -118,6 +119,21 @@ impl EngineBuilder {
         self
     }
 
+    /// Sets a global: a name that every template finds where its record lacks it. Fillin has none.
+    pub fn global(self, name: &str, value: &(impl Record + ?Sized)) -> Self {
+        self.layer(GLOBAL_SCOPE, entry(name, value))
+    }
+
+    /// Sets a [global](Self::global) for each entry of a map, or field of a struct. Later ones win.
+    pub fn globals(self, map: &(impl Record + ?Sized)) -> Self {
+        self.layer(GLOBAL_SCOPE, Value::new(map).map(|map| map.0))
+    }
+
+    /// Sets a name in MiscMerge's engine scope, which is searched after the record and before the globals.
+    pub fn engine_value(self, name: &str, value: &(impl Record + ?Sized)) -> Self {
+        self.layer(ENGINE_SCOPE, entry(name, value))
+    }
+
     /// Takes the lines of MiscMerge's `debug` and STS's `%LOG`, which otherwise go to standard error.
     pub fn on_debug(mut self, handler: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.shared.on_debug = Some(Box::new(handler));
@@ -158,6 +174,10 @@ impl EngineBuilder {
         }
         Ok(Engine(Arc::new(self.shared)))
     }
+}
+
+fn entry(name: &str, value: &(impl Record + ?Sized)) -> Result<Owned> {
+    with_lent(value, |value| Ok(Owned::copy_of(Arena::new().map(&[(name, value)]), usize::MAX)?))
 }
 
 fn flatten(layers: &[Owned]) -> Result<Option<Owned>> {

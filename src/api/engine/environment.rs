@@ -94,7 +94,7 @@ impl Environment for Session<'_> {
     }
 
     fn command(&self, word: &str) -> Option<&CommandSyntax> {
-        self.context.engine.0.functions.command(word)
+        self.context.engine.0.functions.commands().get(word)
     }
 
     fn header(&self) -> Option<&Shape> {

@@ -1,5 +1,6 @@
 //! A compiled template.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use mergemill_vm::value::Shape;
 use super::defaults::foreign_tags;
 use super::{Context, Dialect, Escape, Inclusion};
 use crate::api::host::TemplateHost;
-use crate::{Error, ErrorKind, Location, Result, Warning};
+use crate::{Error, ErrorKind, Location, Result, SourceFile, Warning};
 
 /// A compiled template, with its includes. It is cheap to clone, and any number of threads can render it at once.
 ///
@@ -60,6 +61,12 @@ impl Template {
         Escape::from_compiler(self.options().escaping)
     }
 
+    /// The names of the files that were included when it was compiled, as the loader gave them.
+    pub fn includes(&self) -> impl Iterator<Item = &str> {
+        let files = self.inclusions().iter().filter_map(|inclusion| inclusion.file.as_ref());
+        files.map(SourceFile::name).collect::<BTreeSet<_>>().into_iter()
+    }
+
     /// What the compiler found doubtful, in the order of the source.
     pub fn warnings(&self) -> Vec<Warning> {
         self.notes().iter().map(|note| Warning::from_note(note, self.sources())).collect()
@@ -67,7 +74,7 @@ impl Template {
 
     /// The bytecode beside its source lines. The listing is for people: its form may change in any release.
     pub fn disassemble(&self) -> String {
-        format!("{:#?}", self.program().image().code)
+        self.program().listing()
     }
 
     pub(in crate::api) fn compile(
@@ -123,7 +130,6 @@ impl Template {
     pub(crate) fn machine(&self) -> Machine {
         let mut machine = Machine::new(self.0.program.clone(), self.0.host.clone());
         machine.limits = self.context().engine.0.limits.0;
-        machine.carries_state = false;
         machine
     }
 
@@ -131,6 +137,17 @@ impl Template {
     pub(crate) fn load_into(&self, machine: &mut Machine) {
         machine.load(self.0.program.clone(), self.0.host.clone());
         machine.limits = self.context().engine.0.limits.0;
+    }
+
+    /// Makes a machine go on with this template, within one job: its state and warnings stay.
+    pub(crate) fn switch_into(&self, machine: &mut Machine) {
+        machine.switch(self.0.program.clone(), self.0.host.clone());
+    }
+
+    /// Whether both are clones of one template.
+    #[inline]
+    pub(in crate::api) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     pub(crate) fn program(&self) -> &Arc<Program> {

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use ahash::AHashMap;
-use mergemill_vm::program::{Escape, Op, Program};
+use mergemill_vm::program::{Escape, Program};
 
 /// Data can build a new text for every record, so the cache starts afresh when it holds this much.
 const MAX_BYTES: usize = 4 << 20;
@@ -37,7 +37,7 @@ impl Fragments {
     }
 
     pub fn insert(&self, key @ (request, source, escape): Key<'_>, program: Arc<Program>) {
-        let bytes = request.len() + source.len() + weight(&program);
+        let bytes = request.len() + source.len() + program.size();
         let mut table = self.0.write().unwrap_or_else(PoisonError::into_inner);
         if table.bytes + bytes > MAX_BYTES {
             *table = Table::default();
@@ -46,11 +46,4 @@ impl Fragments {
         let hash = BuildHasher::hash_one(table.entries.hasher(), key);
         table.entries.insert(hash, Entry { request: request.to_owned(), source: source.to_owned(), escape, program });
     }
-}
-
-/// Roughly the bytes that a program takes.
-pub(crate) fn weight(program: &Program) -> usize {
-    let image = program.image();
-    let sources: usize = image.sources.iter().map(|source| source.text.len()).sum();
-    size_of::<Program>() + image.pool.len() + sources + 3 * image.code.len() * size_of::<Op>()
 }

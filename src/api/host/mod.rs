@@ -1,5 +1,7 @@
 //! What a running template asks of the library: the compiler, the globals, and the host's own functions.
 
+mod call;
+mod command;
 mod fragments;
 mod functions;
 
@@ -12,7 +14,11 @@ use mergemill_vm::program::{Escape, Program};
 use mergemill_vm::work::Work;
 use mergemill_vm::{Result, Value};
 
+pub use call::{Call, HostError};
+pub use command::{Command, CommandCall, Flow, Scope};
+
 use super::engine::Context;
+use crate::Dialect;
 use fragments::Fragments;
 pub(super) use functions::Functions;
 
@@ -23,12 +29,14 @@ const STEPS_PER_COMPILE: usize = 200;
 pub(super) struct TemplateHost {
     pub context: Context,
     name: String,
+    dialect: Dialect,
     fragments: Fragments,
 }
 
 impl TemplateHost {
     pub fn new(context: Context, name: &str) -> Self {
-        Self { context, name: name.to_owned(), fragments: Fragments::default() }
+        let dialect = Dialect::from_compiler(context.options.dialect);
+        Self { context, dialect, name: name.to_owned(), fragments: Fragments::default() }
     }
 }
 
@@ -47,7 +55,7 @@ impl Host for TemplateHost {
                 program
             }
         };
-        work.meter.scan(fragments::weight(&program))?;
+        work.meter.scan(program.size())?;
         Ok(program)
     }
 
@@ -62,16 +70,19 @@ impl Host for TemplateHost {
         mergemill_compiler::run_service(request, &self.context.options, program, argument, record, work)
     }
 
-    fn function(&self, _name: &str) -> Option<u32> {
-        None
+    fn function(&self, name: &str) -> Option<u32> {
+        self.context.engine.0.functions.find(name, self.dialect)
     }
 
-    fn call<'a>(&self, _function: u32, _call: &mut HostCall<'_, 'a>) -> Result<Value<'a>> {
-        Ok(Value::NIL)
+    fn call<'a>(&self, function: u32, call: &mut HostCall<'_, 'a>) -> Result<Value<'a>> {
+        self.context.engine.0.functions.call(function, call, &self.context)
     }
 
     fn presets(&self) -> [Value<'_>; 2] {
-        self.context.engine.0.presets.each_ref().map(|scope| scope.as_ref().map_or(Value::NIL, |map| map.get()))
+        // Fillin's references reach the record alone.
+        let scopes = self.context.engine.0.presets.each_ref();
+        scopes
+            .map(|scope| scope.as_ref().filter(|_| self.dialect != Dialect::Fillin).map_or(Value::NIL, |map| map.get()))
     }
 
     fn debug(&self, line: &str) {

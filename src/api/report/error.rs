@@ -121,6 +121,8 @@ impl Error {
         let kind = match kind {
             ErrorKind::Limit => vm::ErrorKind::Limit,
             ErrorKind::Cancelled => vm::ErrorKind::Cancelled,
+            ErrorKind::Render => vm::ErrorKind::Render,
+            ErrorKind::Strict => vm::ErrorKind::Strict,
             _ => other,
         };
         let (place, chain) = (location.map(|location| location.0), chain.into_iter().map(|link| link.0).collect());
