@@ -1,19 +1,29 @@
 //! The bulk job: sources are cut into chunks of whole records, and workers read, merge and write them in turn.
-#![allow(dead_code)]
+//!
+//! `run` opens the sources. `pool` deals out their chunks, `batch` merges one, and `ledger` writes and counts the
+//! results in order. A template that can call for the next record goes through `feed` instead of `pool`.
 
+mod batch;
+mod feed;
+mod ledger;
 mod output;
+mod plan;
+mod pool;
+mod rejects;
+mod run;
 mod summary;
+mod warnings;
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use output::Sink;
-#[allow(unused_imports)]
 pub(crate) use output::{Merged, Output, Refusal};
 pub use summary::{Progress, Stopped, Summary};
 
-use crate::{Source, Template};
+use crate::{Error, ErrorKind, Source, Template};
 
 /// What a job does with a record that fails.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,9 +98,24 @@ impl<'a> Job<'a> {
         self
     }
 
+    pub(crate) fn template(&self) -> &'a Template {
+        self.template
+    }
+
     /// Merges the sources' records, numbered from 1 across them all. With no source, it merges one empty record.
     pub fn run(self, sources: impl IntoIterator<Item = Source>, sink: Sink<'_>) -> Result<Summary, Stopped> {
-        let _ = (sources.into_iter(), sink);
-        todo!()
+        run::run(self, sources.into_iter().collect(), sink)
     }
+}
+
+fn cancelled() -> Error {
+    Error::new(ErrorKind::Cancelled, "the job was cancelled")
+}
+
+/// A panic in a host's reader, writer or callback, or in ours, ends the job as an error does.
+fn catch_panic(work: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        Err(Error::new(ErrorKind::Host, format!("a worker panicked: {}", text.unwrap_or("no reason was given"))))
+    })
 }

@@ -5,6 +5,9 @@ use std::path::PathBuf;
 
 use crate::{Detected, Error, Warning};
 
+/// How many warnings, errors and problems a summary lists, of each.
+pub(super) const MAX_LISTED: usize = 50;
+
 /// The counts and findings of a job. None of them depends on the number of threads.
 #[derive(Debug, Default)]
 #[non_exhaustive]

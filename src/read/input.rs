@@ -4,7 +4,6 @@
 use std::any::Any;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use mergemill_vm::error::{Place, Warning};
 use mergemill_vm::value::Shape;
@@ -14,10 +13,13 @@ use mergemill_vm::{Arena, Error, Result, Value};
 use super::chunk::{Chunk, View};
 use super::{Detected, lines};
 
+/// Which keys of a record need values. The others may stay nil.
+pub(crate) type Wanted = Arc<dyn Fn(&Shape) -> Vec<bool> + Send + Sync>;
+
 /// A source that has been read as far as its first record.
 pub(crate) struct Opened {
     pub input: Box<dyn Input>,
-    pub layout: Box<dyn Layout>,
+    pub layout: Arc<dyn Layout>,
     pub detected: Detected,
     /// A table's header.
     pub header: Option<Arc<Shape>>,
@@ -29,6 +31,22 @@ pub(crate) struct Opened {
     pub frame: Frame,
 }
 
+impl Opened {
+    /// A source with no header, whose first chunk starts on line 1.
+    pub fn new(input: impl Input + 'static, layout: impl Layout + 'static, detected: Detected, frame: Frame) -> Self {
+        Self {
+            input: Box::new(input),
+            layout: Arc::new(layout),
+            detected,
+            header: None,
+            conventions: Conventions::default(),
+            first_line: 1,
+            warnings: Vec::new(),
+            frame,
+        }
+    }
+}
+
 /// The text before, between and after some records that makes a file of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Frame {
@@ -37,6 +55,8 @@ pub(crate) struct Frame {
     pub end: &'static str,
     /// The extension that such a file would have.
     pub extension: &'static str,
+    /// The format has room for one record only.
+    pub holds_one: bool,
 }
 
 /// The sequential half of a format. One worker at a time calls it, so it does as little as it can.
@@ -52,21 +72,17 @@ pub(crate) trait Input: Send {
     /// How many of the source's bytes have been used.
     fn bytes_read(&self) -> u64;
 
-    /// From here on, a wait for another program must end once `stop` is set.
-    fn make_interruptible(&mut self, _stop: Arc<AtomicBool>) {}
-
     /// Adds what came to light after opening.
     fn update(&self, _detected: &mut Detected) {}
 }
 
-/// What the workers share: all that was learnt from the start of the source.
+/// What the workers share: all that was learnt from the start of the source. The defaults suit a text.
 pub(crate) trait Layout: Send + Sync {
-    /// `wanted` says which of a table's columns need values. The others stay nil.
-    fn parser(&self, wanted: &[bool]) -> Box<dyn Parser>;
+    fn parser(&self, wanted: &Wanted) -> Box<dyn Parser>;
 
-    /// How many lines, or rows of a sheet, end before `offset`. The default is for formats that are text.
-    fn lines_before(&self, chunk: View<'_>, offset: usize) -> u64 {
-        lines::count(&chunk.bytes[..offset])
+    /// How many lines, or rows of a sheet, the chunk takes up.
+    fn lines_in(&self, chunk: View<'_>) -> u64 {
+        lines::count(chunk.bytes)
     }
 
     /// The place of `range`, with lines counted from 1 at the start of the chunk.
@@ -75,8 +91,12 @@ pub(crate) trait Layout: Send + Sync {
     }
 
     /// Appends a record as a file of rejects holds it.
-    fn reject(&self, chunk: View<'_>, span: Range<usize>, out: &mut Vec<u8>) {
+    fn reject(&self, chunk: View<'_>, span: Range<usize>, out: &mut Vec<u8>) -> Result<()> {
         out.extend_from_slice(&chunk.bytes[span]);
+        if !out.last().is_some_and(|&byte| lines::is_line_end(byte)) {
+            out.push(b'\n');
+        }
+        Ok(())
     }
 }
 
@@ -139,3 +159,11 @@ impl Content<'_> {
 
 /// What a format that is not text puts in a chunk: typed cells, say, or a batch of columns.
 pub(crate) type Payload = Arc<dyn Any + Send + Sync>;
+
+/// Moves a place that counts lines from the start of a chunk, which is on `first_line`.
+pub(crate) fn shift(mut error: Error, first_line: u64) -> Error {
+    if let Some(place) = &mut error.0.place {
+        place.line += first_line as usize - 1;
+    }
+    error
+}

@@ -43,3 +43,9 @@ pub(super) fn last_start(bytes: &[u8]) -> Option<usize> {
 pub(super) fn settled(bytes: &[u8]) -> &[u8] {
     bytes.strip_suffix(b"\r").unwrap_or(bytes)
 }
+
+/// How many characters start in some UTF-8.
+pub(super) fn characters(bytes: &[u8]) -> usize {
+    let starts = |block: &[u8]| block.iter().map(|&byte| u8::from(byte & 0xC0 != 0x80)).sum::<u8>();
+    bytes.chunks(128).map(|block| usize::from(starts(block))).sum()
+}

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use mergemill_vm::{Result, work};
@@ -19,6 +19,8 @@ pub struct Source {
 pub(super) enum Origin {
     Path(PathBuf),
     Bytes(Vec<u8>),
+    /// A stream that was saved to a file with no name, to be read more than once.
+    Saved(File),
     Stream(Box<dyn Read + Send>),
 }
 
@@ -150,12 +152,34 @@ impl Source {
                 Ok(metadata.is_file().then_some(metadata.len()))
             }
             Origin::Bytes(bytes) => Ok(Some(bytes.len() as u64)),
+            Origin::Saved(file) => Ok(file.metadata().ok().map(|metadata| metadata.len())),
             Origin::Stream(_) => Ok(None),
         }
+    }
+
+    /// A source of the same records, to be read before or after this one but not at the same time.
+    pub(crate) fn duplicate(&mut self) -> Result<Self> {
+        let is_stream = self.size()?.is_none();
+        let origin = self.origin.duplicate(is_stream).map_err(|error| unreadable(&self.name, &error))?;
+        Ok(Self { name: self.name.clone(), origin, settings: self.settings.clone() })
     }
 }
 
 impl Origin {
+    fn duplicate(&mut self, is_stream: bool) -> io::Result<Self> {
+        match self {
+            Self::Path(path) if !is_stream => Ok(Self::Path(path.clone())),
+            Self::Bytes(bytes) => Ok(Self::Bytes(bytes.clone())),
+            Self::Saved(file) => file.try_clone().map(Self::Saved),
+            Self::Path(_) | Self::Stream(_) => {
+                let mut file = tempfile::tempfile()?;
+                let (mut stream, _) = std::mem::replace(self, Self::Saved(file.try_clone()?)).open()?;
+                io::copy(&mut stream, &mut file)?;
+                Ok(Self::Saved(file))
+            }
+        }
+    }
+
     /// The bytes, and whether reading them may have to wait for another program.
     pub(super) fn open(self) -> io::Result<(Box<dyn Read + Send>, bool)> {
         Ok(match self {
@@ -165,6 +189,10 @@ impl Origin {
                 (Box::new(file), may_wait)
             }
             Self::Bytes(bytes) => (Box::new(Cursor::new(bytes)), false),
+            Self::Saved(mut file) => {
+                file.rewind()?;
+                (Box::new(file), false)
+            }
             Self::Stream(reader) => (reader, true),
         })
     }

@@ -1,0 +1,209 @@
+//! Turns a chunk's rows into records. A cell borrows its text from the chunk, unless it holds a quote.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use mergemill_vm::value::{Padded, Shape};
+use mergemill_vm::{Arena, Value};
+
+use super::row::{self, Flaw, Separator};
+use super::scan::Scanner;
+use crate::read::chunk::View;
+use crate::read::input::{Content, Parser, Row};
+use crate::read::table;
+
+pub(super) struct RowParser {
+    shape: Arc<Shape>,
+    separator: Separator,
+    /// For each column, whether it needs a value.
+    wanted: Vec<bool>,
+    wanted_columns: Vec<usize>,
+    /// Where the next row starts.
+    at: usize,
+    scanner: Scanner,
+    unquoted: String,
+}
+
+/// What a row turned out to be, once its cells are in the slots.
+enum Filled {
+    Whole,
+    Short,
+    Not(Content<'static>),
+}
+
+impl RowParser {
+    pub fn new(shape: Arc<Shape>, separator: Separator, wanted: Vec<bool>) -> Self {
+        let wanted_columns = (0..wanted.len()).filter(|&column| wanted[column]).collect();
+        Self { shape, separator, wanted, wanted_columns, at: 0, scanner: Scanner::at(0), unquoted: String::new() }
+    }
+
+    #[inline]
+    fn fill<'a>(&mut self, chunk: View<'a>, arena: &'a Arena, slots: &mut [Value<'a>]) -> Filled {
+        if self.fill_regular(chunk.text, arena, slots).is_some() {
+            return Filled::Whole;
+        }
+        let filled = self.fill_any(chunk, arena, slots);
+        self.scanner = Scanner::at(self.at);
+        filled
+    }
+
+    /// Reads a row that has regular quotes, a cell for each column, and a line end.
+    #[inline]
+    fn fill_regular<'a>(&mut self, text: &'a str, arena: &'a Arena, slots: &mut [Value<'a>]) -> Option<()> {
+        let (bytes, separator) = (text.as_bytes(), self.separator.as_byte()?);
+        let mut scanner = self.scanner;
+        let (mut start, mut ender) = (self.at, separator);
+        for (slot, &is_wanted) in slots.iter_mut().zip(&self.wanted) {
+            if ender != separator {
+                return None;
+            }
+            let end = scanner.next_end(bytes, separator)?;
+            ender = *bytes.get(end)?;
+            if is_wanted {
+                let quotes = usize::from(*bytes.get(start)? == b'"');
+                let range = start + quotes..end - quotes;
+                *slot = match start < scanner.pairs_end && quotes == 1 {
+                    true => unquote(text, range, arena, &mut self.unquoted),
+                    false => Padded(text).slice(range).into_cell(),
+                };
+            }
+            start = end + 1;
+        }
+        // A row this brief may be all separators and quotes, and so be empty.
+        let may_be_empty = || bytes[self.at..start - 1].iter().all(|&byte| byte == separator || byte == b'"');
+        if ender == separator || (start - self.at <= 3 * slots.len() && may_be_empty()) {
+            return None;
+        }
+        if ender == b'\r' && bytes[start] == b'\n' {
+            start = scanner.next_end(bytes, separator)? + 1;
+        }
+        (self.at, self.scanner) = (start, scanner);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn fill_any<'a>(&mut self, chunk: View<'a>, arena: &'a Arena, slots: &mut [Value<'a>]) -> Filled {
+        let (text, width) = (chunk.text, slots.len());
+        let (mut count, mut is_filled, mut surplus) = (0, false, None);
+        let end = row::split(chunk.records().as_bytes(), self.at, self.separator, |cell| {
+            is_filled |= !cell.range.is_empty() || (cell.is_quoted && width == 1 && count == 0);
+            match self.wanted.get(count) {
+                Some(true) if cell.is_quoted => slots[count] = unquote(text, cell.range, arena, &mut self.unquoted),
+                Some(true) => slots[count] = Padded(text).slice(cell.range).into_cell(),
+                None if surplus.is_none() && !text[cell.range.clone()].trim().is_empty() => {
+                    surplus = Some((count, cell.range));
+                }
+                _ => {}
+            }
+            count += 1;
+        });
+        self.at = end.next;
+
+        if let Some(flaw) = end.flaw {
+            let (error, at) = flaw.explain(chunk.bytes);
+            let is_unclosed = matches!(flaw, Flaw::Unclosed { .. });
+            return Filled::Not(if is_unclosed { Content::fatal } else { Content::faulty }(error, at..at + 1));
+        }
+        if let Some((column, range)) = surplus {
+            let help = "put quotes around a cell that holds the separator; \
+                        if the table was misread, set `--separator` or `--header-row`";
+            return Filled::Not(Content::faulty(table::beyond_header(column, width).with_help(help), range));
+        }
+        if !is_filled {
+            return Filled::Not(Content::Empty);
+        }
+        let missing = &self.wanted_columns[self.wanted_columns.partition_point(|&column| column < count)..];
+        missing.iter().for_each(|&column| slots[column] = Padded(text).slice(0..0).into_cell());
+        if count < width { Filled::Short } else { Filled::Whole }
+    }
+}
+
+/// The content of a quoted cell, with one quote for each pair.
+#[inline(never)]
+fn unquote<'a>(text: &'a str, range: Range<usize>, arena: &'a Arena, unquoted: &mut String) -> Value<'a> {
+    let content = &text[range.clone()];
+    if !content.contains('"') {
+        return Padded(text).slice(range).into_cell();
+    }
+    unquoted.clear();
+    unquoted.extend(content.split_inclusive('"').step_by(2));
+    arena.text(unquoted).into_cell()
+}
+
+impl Filled {
+    #[inline]
+    fn with(self, record: Value<'_>) -> Content<'_> {
+        match self {
+            Self::Whole => Content::Record(record),
+            Self::Short => Content::Short(record),
+            Self::Not(content) => content,
+        }
+    }
+}
+
+impl Parser for RowParser {
+    fn start(&mut self) {
+        (self.at, self.scanner) = (0, Scanner::at(0));
+    }
+
+    fn next<'a>(&mut self, chunk: View<'a>, arena: &'a Arena) -> Option<Row<'a>> {
+        let start = self.at;
+        (start < chunk.bytes.len()).then(|| {
+            let mut slots = arena.slots(arena.keep(Arc::clone(&self.shape)));
+            let filled = self.fill(chunk, arena, slots.values());
+            chunk.row(start..self.at, filled.with(slots.finish()))
+        })
+    }
+
+    fn each(&mut self, chunk: View<'_>, arena: &mut Arena, take: &mut dyn FnMut(Row<'_>) -> ControlFlow<()>) {
+        arena.reset();
+        let mut slots = arena.slots(arena.keep(Arc::clone(&self.shape)));
+        while self.at < chunk.bytes.len() {
+            let start = self.at;
+            let filled = self.fill(chunk, arena, slots.values());
+            if take(chunk.row(start..self.at, filled.with(slots.view()))).is_break() {
+                return;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::read::chunk::Chunk;
+
+    fn describe(filled: Filled, slots: &[Value<'_>]) -> String {
+        match filled.with(Value::list(slots)) {
+            Content::Record(cells) => format!("{cells:?}"),
+            Content::Short(cells) => format!("short {cells:?}"),
+            Content::Empty => "empty".into(),
+            Content::Faulty(fault) => format!("{} at {:?}", fault.error, fault.range),
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn the_scanner_agrees_with_the_plain_parser(
+            text in r#"(([aé]{0,40}|"([aé,\n\r]|""){0,40}"|a"|"a"a)(,|,|\n|\r\n|\r)){0,40}"?"#,
+            wanted in prop::collection::vec(prop::bool::weighted(0.8), 1..4),
+        ) {
+            let (mut chunk, arena) = (Chunk::default(), Arena::new());
+            chunk.extend(text.as_bytes());
+            let chunk = chunk.view();
+            let shape = Shape::table((0..wanted.len()).map(table::column_letters));
+            let parser = || RowParser::new(Arc::clone(&shape), Separator::new(Some(',')), wanted.clone());
+            let (mut fast, mut plain) = (parser(), parser());
+            while plain.at < text.len() {
+                let (found, expected) = (arena.values(wanted.len()), arena.values(wanted.len()));
+                prop_assert_eq!(
+                    describe(fast.fill(chunk, &arena, found), found),
+                    describe(plain.fill_any(chunk, &arena, expected), expected)
+                );
+                prop_assert_eq!(fast.at, plain.at);
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Opening a source: for a job, for a look at its start, or to read it as one value.
+
+use std::io::Cursor;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use mergemill_compiler::Facts;
+use mergemill_vm::error::Warning;
+use mergemill_vm::value::{MAX_LEN, Owned, Shape};
+use mergemill_vm::{Arena, Error, ErrorKind, Result, Value};
+
+use super::chunk::Chunk;
+use super::document::{self, Syntax};
+use super::input::{Content, Opened, Wanted, shift};
+use super::pump::{Interrupt, Pump};
+use super::source::{Settings, unreadable};
+use super::table::Names;
+use super::text::Text;
+use super::{Detected, Format, Source, csv, data_error, json, sniff, whole};
+
+const CHUNK_BYTES: usize = 64 << 10;
+/// The most memory that a table may take when it is read as one value.
+const MAX_WHOLE_TABLE_BYTES: usize = 256 << 20;
+
+/// Decodes a whole file, by its byte order mark, else by the label, else by a guess. `name` is for errors.
+pub(crate) fn decode_text(name: &str, bytes: &[u8], label: Option<&str>) -> Result<Decoded> {
+    let mut stream = Text::new(name, Box::new(Cursor::new(bytes.to_vec())), false, label)?;
+    let text = whole::read_to_end(&mut stream)?;
+    Ok(Decoded { text, guessed_encoding: stream.guessed_encoding() })
+}
+
+pub(crate) struct Decoded {
+    pub text: String,
+    /// An encoding other than UTF-8 that was guessed, which the user should be told.
+    pub guessed_encoding: Option<&'static str>,
+}
+
+/// The start of a source.
+pub(crate) struct Preview {
+    pub detected: Detected,
+    /// A table's header.
+    pub header: Option<Arc<Shape>>,
+    /// The first records.
+    pub records: Vec<Owned>,
+    /// About the header.
+    pub warnings: Vec<Warning>,
+}
+
+impl Source {
+    /// Reads as far as the first record. With an `interrupt`, no wait for a stream outlasts it.
+    pub(crate) fn open(self, names: &Names, interrupt: Option<&Interrupt>) -> Result<Opened> {
+        let (text, format, settings) = self.identify(interrupt)?;
+        open_as(text, format, &settings, names)
+    }
+
+    /// Reads the whole source as one value, such as the globals of an engine.
+    ///
+    /// A list in JSON or YAML stays one value. A table, or JSON Lines, gives the list of its records.
+    ///
+    /// # Errors
+    /// If the source cannot be read, is malformed, or is too large to hold.
+    pub fn read_value(self) -> crate::Result<crate::Value> {
+        Ok(crate::Value(self.read_whole()?.0))
+    }
+
+    pub(crate) fn read_whole(self) -> Result<(Owned, Format)> {
+        let is_named = self.named_format().is_some();
+        let (mut text, format, settings) = self.identify(None)?;
+        let arena = Arena::new();
+        if let Some(syntax) = syntax(format) {
+            let source = whole::read_to_end(&mut text)?;
+            let value =
+                document::parse(syntax, &source, &arena).map_err(|error| error.into_error(&text.name, &source))?;
+            return Ok((Owned::copy_of(value, MAX_LEN)?, format));
+        }
+        let mut records = first_records(&mut open_as(text, format, &settings, &Names::default())?, usize::MAX)?;
+        if format == Format::JsonLines && !is_named && records.len() == 1 {
+            return Ok((records.remove(0), Format::Json));
+        }
+        let values: Vec<Value<'_>> = records.iter().map(Owned::get).collect();
+        Ok((Owned::copy_of(Value::list(&values), MAX_LEN)?, format))
+    }
+
+    /// Finds the header as a job would for a template with these facts, and reads up to `records` records.
+    pub(crate) fn preview(self, facts: &Facts, records: usize) -> Result<Preview> {
+        let mut opened = self.open(&Names::of([facts]), None)?;
+        let records = first_records(&mut opened, records)?;
+        let Opened { input, mut detected, header, warnings, .. } = opened;
+        input.update(&mut detected);
+        Ok(Preview { detected, header, records, warnings })
+    }
+
+    fn named_format(&self) -> Option<Format> {
+        self.settings.format.or_else(|| Format::from_extension(&self.name))
+    }
+
+    fn identify(self, interrupt: Option<&Interrupt>) -> Result<(Text, Format, Settings)> {
+        let named = self.named_format();
+        let Self { name, origin, settings } = self;
+        let (mut raw, may_wait) = origin.open().map_err(|error| unreadable(&name, &error))?;
+        if let Some(interrupt) = interrupt.filter(|_| may_wait) {
+            raw = Box::new(Pump::start(raw, Arc::clone(interrupt)).map_err(|error| unreadable(&name, &error))?);
+        }
+        let mut text = Text::new(&name, raw, may_wait, settings.encoding.as_deref())?;
+        let is_workbook = matches!(text.magic()?, [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..]);
+        let describes_table = settings.separator.is_some() || settings.header_row.is_some() || settings.no_header;
+        let format = match (settings.format, named) {
+            (Some(format), _) => format,
+            _ if is_workbook => Format::Workbook,
+            // Many programs export a table in text under a workbook's extension.
+            (_, Some(Format::Workbook)) => Format::Csv,
+            (_, Some(format)) => format,
+            _ if describes_table => Format::Csv,
+            _ => sniff::format(&mut text)?,
+        };
+        Ok((text, format, settings))
+    }
+}
+
+fn syntax(format: Format) -> Option<Syntax> {
+    match format {
+        Format::Json => Some(Syntax::Json),
+        Format::Toml => Some(Syntax::Toml),
+        Format::Yaml => Some(Syntax::Yaml),
+        _ => None,
+    }
+}
+
+fn open_as(mut text: Text, format: Format, settings: &Settings, names: &Names) -> Result<Opened> {
+    let mut opened = match (format, syntax(format)) {
+        (Format::Json, _) if sniff::is_list(&mut text)? => json::open_list(text),
+        (_, Some(syntax)) => whole::open(text, format, syntax)?,
+        (Format::JsonLines, _) => json::open_lines(text),
+        (Format::Workbook, _) => {
+            let message = format!("{} is a workbook, which cannot be read", text.name);
+            return Err(data_error(message).with_help("save the sheet as CSV"));
+        }
+        _ => csv::open(text, format, settings, names)?,
+    };
+    opened.conventions.decimal = settings.conventions.decimal;
+    opened.conventions.date_order = settings.conventions.date_order;
+    Ok(opened)
+}
+
+fn first_records(opened: &mut Opened, count: usize) -> Result<Vec<Owned>> {
+    let Opened { input, layout, detected: Detected { name, .. }, first_line, .. } = opened;
+    let all: Wanted = Arc::new(|shape| vec![true; shape.len()]);
+    let (mut parser, mut chunk, mut arena) = (layout.parser(&all), Chunk::default(), Arena::new());
+    let (mut records, mut size, mut failure) = (Vec::new(), 0, None);
+    while records.len() < count
+        && input.next_chunk(&mut chunk, CHUNK_BYTES).map_err(|error| shift(error, *first_line))?
+    {
+        let view = chunk.view();
+        parser.start();
+        parser.each(view, &mut arena, &mut |row| {
+            let copy = match row.content {
+                Content::Empty => return ControlFlow::Continue(()),
+                Content::Faulty(fault) => Err(fault.error.at(layout.place(name, view, fault.range))),
+                _ if size > MAX_WHOLE_TABLE_BYTES => Err(too_large(name)),
+                Content::Record(record) | Content::Short(record) => Owned::copy_of(record, MAX_LEN),
+            };
+            match copy {
+                Ok(copy) => {
+                    size += copy.size() + 2 * size_of::<Owned>();
+                    records.push(copy);
+                }
+                Err(error) => failure = Some(error),
+            }
+            if failure.is_some() || records.len() == count { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if let Some(error) = failure {
+            return Err(shift(error, *first_line));
+        }
+        *first_line += layout.lines_in(view);
+    }
+    Ok(records)
+}
+
+fn too_large(name: &str) -> Error {
+    let limit = MAX_WHOLE_TABLE_BYTES >> 20;
+    Error::new(ErrorKind::Limit, format!("as one value, {name} takes more than the limit of {limit} MiB"))
+}
