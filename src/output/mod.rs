@@ -1,1 +1,97 @@
-//! Where merged text goes.
+//! The sinks that a job can write to: a stream, one whole file, or a file for each record.
+
+mod each;
+mod framing;
+mod identity;
+mod names;
+mod staged;
+mod stream;
+mod whole;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use mergemill_vm::error::excerpt;
+
+pub use each::Existing;
+pub use whole::WholeFile;
+
+use crate::{Error, ErrorKind, Sink, Template};
+
+impl<'a> Sink<'a> {
+    /// Writes to anything, in large blocks, so a buffer around it gains nothing.
+    ///
+    /// ```
+    /// use mergemill::{Engine, Job, Sink, Source};
+    ///
+    /// let greeting = Engine::new().compile("greeting", "Hello «name»")?;
+    /// let mut out = Vec::new();
+    /// Job::new(&greeting).run([Source::bytes("a.csv", "name\nAda\nBo\n")], Sink::writer(&mut out).between("; "))?;
+    /// assert_eq!(out, b"Hello Ada; Hello Bo");
+    /// # Ok::<(), mergemill::Error>(())
+    /// ```
+    pub fn writer(writer: impl Write + Send + 'a) -> Self {
+        Self::new(stream::Stream::new(writer))
+    }
+
+    /// Writes to standard output, past its line buffer.
+    pub fn stdout() -> Self {
+        Self::new(stream::Stream::stdout())
+    }
+
+    /// Writes one [`WholeFile`], which appears only if the job runs to its end.
+    pub fn file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        WholeFile::create(path).map(Self::new)
+    }
+
+    /// Writes a file for each record, and makes the folders that are missing.
+    ///
+    /// `pattern`, such as `out/«id».txt`, is in the dialect and delimiters of `template`. A value cannot add a folder
+    /// to it or leave one. A record fails if an earlier one took its name, ignoring case and Unicode normal form.
+    pub fn files(template: &Template, pattern: &str, existing: Existing) -> Result<Self, Error> {
+        Ok(Self::new(each::EachFile::new(
+            template.file_name_pattern("the file name pattern", pattern)?,
+            pattern,
+            existing,
+        )))
+    }
+
+    /// Puts a text between the texts of records. It has no effect where they are already kept apart, as files or
+    /// lines of JSON.
+    #[must_use]
+    pub fn between(self, text: impl Into<String>) -> Self {
+        framing::wrap(self, framing::Framing::Between(text.into()))
+    }
+
+    /// Writes each merge as a line such as `{"record":1,"text":"…"}`, with `"problems"` too if STS logged any. It has
+    /// no effect after [`Sink::between`], or on [`Sink::files`].
+    #[must_use]
+    pub fn json_lines(self) -> Self {
+        framing::wrap(self, framing::Framing::JsonLines)
+    }
+
+    /// Refuses to write over these files, under any name. A job adds the files of its own sources.
+    pub fn protect(mut self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        files.into_iter().try_for_each(|file| self.0.protect(file.as_ref()))?;
+        Ok(self)
+    }
+}
+
+fn refusal(message: String, help: &str) -> Error {
+    Error::new(ErrorKind::Io, message).with_help(help)
+}
+
+fn would_overwrite(input: &Path) -> Error {
+    refusal(format!("the output would overwrite {}, which is an input", input.display()), "write to another file")
+}
+
+fn cannot_write(name: impl std::fmt::Display, cause: io::Error) -> Error {
+    let help = match cause.kind() {
+        io::ErrorKind::NotFound => Some("make its folder first"),
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Some("free some space, or write elsewhere"),
+        io::ErrorKind::PermissionDenied => Some("both the file and its folder must be writable"),
+        _ => None,
+    };
+    let error = Error::io(format_args!("cannot write {}", excerpt(&name.to_string())), cause);
+    help.into_iter().fold(error, Error::with_help)
+}

@@ -1,0 +1,70 @@
+//! The sink for a writer, which keeps whatever it was given even if the job fails.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::identity::Identity;
+use super::{cannot_write, would_overwrite};
+use crate::Error;
+use crate::job::{Merged, Output, Refusal};
+
+pub(super) struct Stream<'a> {
+    writer: Box<dyn Write + Send + 'a>,
+    name: &'static str,
+    /// The file that it was redirected to. A job that appended to its own data would never end.
+    file: Option<Identity>,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(writer: impl Write + Send + 'a) -> Self {
+        Self { writer: Box::new(writer), name: "the output", file: None }
+    }
+
+    pub fn stdout() -> Self {
+        let name = "to standard output";
+        // What the program printed earlier must come first. A fault here shows again at the first write.
+        let _ = io::stdout().flush();
+        match raw_stdout() {
+            Ok(raw) => {
+                let file = raw.metadata().ok().and_then(|metadata| Identity::with_metadata(Path::new(""), &metadata));
+                Self { writer: Box::new(raw), name, file }
+            }
+            Err(_) => Self { writer: Box::new(io::stdout()), name, file: None },
+        }
+    }
+}
+
+/// Standard output without Rust's buffer, which would search each block for its last line and write it in two parts.
+pub(super) fn raw_stdout() -> io::Result<File> {
+    #[cfg(unix)]
+    return std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(File::from);
+    #[cfg(not(unix))]
+    return Err(io::ErrorKind::Unsupported.into());
+}
+
+impl Output for Stream<'_> {
+    fn takes_records(&self) -> bool {
+        false
+    }
+
+    fn protect(&mut self, input: &Path) -> Result<(), Error> {
+        if self.file.is_some() && self.file == Identity::of(input) { Err(would_overwrite(input)) } else { Ok(()) }
+    }
+
+    fn write_joined(&mut self, texts: &str) -> Result<(), Error> {
+        self.writer.write_all(texts.as_bytes()).map_err(|cause| cannot_write(self.name, cause))
+    }
+
+    fn write_record(&mut self, merged: Merged<'_>) -> Result<(), Refusal> {
+        self.write_joined(merged.text).map_err(Refusal::Job)
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        self.writer.flush().map_err(|cause| cannot_write(self.name, cause))
+    }
+
+    fn finish(&mut self) -> Result<(), Error> {
+        self.flush()
+    }
+}
