@@ -54,7 +54,7 @@ pub(super) fn html(text: &str, out: &mut Writer<'_>) -> Result<()> {
 #[inline]
 fn html_needles_from(text: &[u8], start: usize) -> u32 {
     let scan = |block: [u8; LANES]| {
-        let hits = HTML_NEEDLES.map(|needle| u8x16::new(block).simd_eq(u8x16::splat(needle)));
+        let hits = HTML_NEEDLES.map(|needle| u8x16::from_array(block).simd_eq(u8x16::splat(needle)));
         (hits[0] | hits[1] | hits[2] | hits[3] | hits[4]).to_bitmask()
     };
     let rest = &text[start..];

@@ -38,7 +38,7 @@ impl Field {
         let mut head = [0; LANES];
         let filled = lead.len().min(LANES);
         head[..filled].copy_from_slice(&lead[..filled]);
-        (self.head, self.lanes, self.is_skipped) = (u8x16::new(head), (1 << filled) - 1, false);
+        (self.head, self.lanes, self.is_skipped) = (u8x16::from_array(head), (1 << filled) - 1, false);
         self.lead.clear();
         self.lead.extend_from_slice(lead);
     }
@@ -47,7 +47,7 @@ impl Field {
     fn leads(&self, rest: &[u8]) -> bool {
         match rest.first_chunk() {
             Some(&block) if self.lead.len() <= LANES => {
-                u8x16::new(block).simd_eq(self.head).to_bitmask() & self.lanes == self.lanes
+                u8x16::from_array(block).simd_eq(self.head).to_bitmask() & self.lanes == self.lanes
             }
             _ => rest.starts_with(&self.lead),
         }

@@ -16,7 +16,7 @@ const UNIT_ESCAPE: usize = 6;
 #[inline(always)]
 fn plain_until(bytes: &[u8], mut at: usize) -> usize {
     while let Some(&block) = bytes[at..].first_chunk() {
-        let block = u8x16::new(block);
+        let block = u8x16::from_array(block);
         let controls = block.min(u8x16::splat(0x1f)).simd_eq(block);
         let stops = (block.simd_eq(u8x16::splat(b'"')) | block.simd_eq(u8x16::splat(b'\\')) | controls).to_bitmask();
         if stops != 0 {
