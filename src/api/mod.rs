@@ -1,5 +1,7 @@
 //! The public library: an [`Engine`] compiles a [`Template`], which renders records.
 
+mod bundle;
+mod cache;
 mod engine;
 mod host;
 mod loader;
@@ -7,6 +9,8 @@ mod record;
 mod render;
 mod report;
 
+pub use bundle::{Bundle, BundleBuilder};
+pub use cache::{Cache, CacheBuilder};
 pub use engine::{Dialect, Engine, EngineBuilder, Escape, Limits, Template};
 pub use host::{Call, Command, CommandCall, Flow, HostError, Scope};
 pub use loader::{Folder, LoadRequest, Loader, Memory, SourceFile};

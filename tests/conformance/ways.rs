@@ -1,6 +1,6 @@
 //! The ways from a case's text to a running template. All must give the same result.
 
-use mergemill::{Result, Template};
+use mergemill::{Bundle, Result, Template};
 
 use crate::case::{Case, Merged};
 
@@ -10,10 +10,13 @@ const NAME: &str = "case-template";
 pub enum Way {
     Tuned,
     Plain,
+    Bundled,
+    /// From a bundle that is marked with another instruction set.
+    Foreign,
 }
 
 impl Way {
-    pub const ALL: &[Self] = &[Self::Tuned, Self::Plain];
+    pub const ALL: &[Self] = &[Self::Tuned, Self::Plain, Self::Bundled, Self::Foreign];
 
     pub fn run(self, case: &Case) -> Result<Merged> {
         let mut renderer = self.template(case)?.renderer();
@@ -21,6 +24,24 @@ impl Way {
     }
 
     fn template(self, case: &Case) -> Result<Template> {
-        case.engine().plain(self == Self::Plain).build()?.compile(NAME, &case.template)
+        let engine = case.engine().plain(self == Self::Plain).build()?;
+        let template = engine.compile(NAME, &case.template)?;
+        if matches!(self, Self::Tuned | Self::Plain) {
+            return Ok(template);
+        }
+
+        let mut bundle = Bundle::builder();
+        bundle.add(NAME, &template)?;
+        // Data may name any of the files. Some make sense only when included, and are stored with what includes them.
+        for file in case.files.keys().filter_map(|name| engine.load(name).ok()) {
+            bundle.add(file.name(), &file)?;
+        }
+        let mut bytes = bundle.to_bytes()?;
+        if self == Self::Foreign {
+            bytes[16] ^= 1;
+            let checksum = crc32fast::hash(&bytes[12..]);
+            bytes[8..12].copy_from_slice(&checksum.to_le_bytes());
+        }
+        case.host().build()?.bundle(bytes)?.get(NAME)
     }
 }

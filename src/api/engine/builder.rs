@@ -172,6 +172,7 @@ impl EngineBuilder {
         for scope in [ENGINE_SCOPE, GLOBAL_SCOPE] {
             self.shared.presets[scope] = flatten(&self.layers[scope])?;
         }
+        self.shared.functions.seal();
         Ok(Engine(Arc::new(self.shared)))
     }
 }

@@ -1,6 +1,7 @@
 //! What the compiler sees of the engine, and a note of each file that it asks for.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ahash::AHashMap;
@@ -19,6 +20,8 @@ pub(crate) struct Context {
     pub options: Options,
     /// The engine's loader, or a bundle in front of it.
     pub loader: Option<Arc<dyn Loader>>,
+    /// The header of the table to be merged, where that is known and matters.
+    pub header: Option<Arc<Shape>>,
 }
 
 /// An include, and the answer that it got. A missing file is noted too, since it may appear later.
@@ -26,33 +29,38 @@ pub(crate) struct Context {
 pub(crate) struct Inclusion {
     pub name: String,
     pub beside: String,
+    pub is_from_data: bool,
     pub file: Option<SourceFile>,
 }
 
 impl Inclusion {
-    pub fn request(&self) -> LoadRequest<'_> {
-        LoadRequest { name: &self.name, beside: Some(&self.beside), is_from_data: false }
+    fn request(&self) -> LoadRequest<'_> {
+        LoadRequest { name: &self.name, beside: Some(&self.beside), is_from_data: self.is_from_data }
+    }
+
+    /// Whether the loader would still give the same answer.
+    pub fn is_current(&self, context: &Context) -> bool {
+        context.loader.as_ref().is_none_or(|loader| loader.load(&self.request()).is_ok_and(|file| file == self.file))
     }
 }
 
 impl Context {
     pub fn new(engine: &Engine, options: Options) -> Self {
-        Self { engine: engine.clone(), options, loader: engine.0.loader.clone() }
+        Self { engine: engine.clone(), options, loader: engine.0.loader.clone(), header: None }
     }
 
     /// Starts one run of the compiler. The includes in `known` get the answers that they got before.
-    pub fn session<'s>(&'s self, known: &'s [Inclusion], header: Option<&'s Shape>) -> Session<'s> {
+    pub fn session<'s>(&'s self, known: &'s [Inclusion]) -> Session<'s> {
         let known = known.iter().map(|old| ((old.name.as_str(), old.beside.as_str()), &old.file)).collect();
-        Session { context: self, known, header, asked: RefCell::default() }
+        Session { context: self, known, asked: RefCell::default() }
     }
 }
 
 pub(crate) struct Session<'s> {
     context: &'s Context,
     known: AHashMap<(&'s str, &'s str), &'s Option<SourceFile>>,
-    header: Option<&'s Shape>,
     /// Each name is asked for once, so a file that is saved meanwhile cannot be included in two versions.
-    asked: RefCell<AHashMap<(String, String), Option<SourceFile>>>,
+    asked: RefCell<BTreeMap<(String, String, bool), Option<SourceFile>>>,
 }
 
 impl Session<'_> {
@@ -63,9 +71,7 @@ impl Session<'_> {
     /// The includes that were asked for, in an order that is always the same.
     pub fn into_inclusions(self) -> Vec<Inclusion> {
         let asked = self.asked.into_inner().into_iter();
-        let mut inclusions: Vec<_> = asked.map(|((name, beside), file)| Inclusion { name, beside, file }).collect();
-        inclusions.sort_by(|a, b| (&a.beside, &a.name).cmp(&(&b.beside, &b.name)));
-        inclusions
+        asked.map(|((beside, name, is_from_data), file)| Inclusion { name, beside, is_from_data, file }).collect()
     }
 
     fn fetch(&self, &Include { name, beside, is_from_data }: &Include<'_>) -> vm::Result<Option<SourceFile>> {
@@ -81,7 +87,7 @@ impl Session<'_> {
 
 impl Environment for Session<'_> {
     fn load(&self, request: &Include<'_>) -> vm::Result<Option<Source>> {
-        let key = (request.name.to_owned(), request.beside.to_owned());
+        let key = (request.beside.to_owned(), request.name.to_owned(), request.is_from_data);
         let earlier = self.asked.borrow().get(&key).cloned();
         let file = earlier.map_or_else(|| self.fetch(request), Ok)?;
         let source = file.as_ref().map(SourceFile::to_source);
@@ -98,6 +104,6 @@ impl Environment for Session<'_> {
     }
 
     fn header(&self) -> Option<&Shape> {
-        self.header
+        self.context.header.as_deref()
     }
 }

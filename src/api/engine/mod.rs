@@ -70,7 +70,7 @@ impl Engine {
     /// If the template or an include is malformed, or an include cannot be read.
     pub fn compile(&self, name: &str, text: &str) -> Result<Template> {
         let options = self.0.choices.resolve(name, text)?;
-        Template::compile(Context::new(self, options), name, text, &[], None)
+        Template::compile(Context::new(self, options), name, text, &[])
     }
 
     /// Reads a template through the [loader](EngineBuilder::loader), and compiles it.

@@ -5,7 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use mergemill_compiler::{Compiled, Escaping, Facts, Note, Options};
+use mergemill_vm::host::Host;
 use mergemill_vm::machine::Machine;
+use mergemill_vm::ops;
 use mergemill_vm::program::{Program, Source};
 use mergemill_vm::value::Shape;
 
@@ -77,14 +79,8 @@ impl Template {
         self.program().listing()
     }
 
-    pub(in crate::api) fn compile(
-        context: Context,
-        name: &str,
-        text: &str,
-        known: &[Inclusion],
-        header: Option<&Shape>,
-    ) -> Result<Self> {
-        let session = context.session(known, header);
+    pub(in crate::api) fn compile(context: Context, name: &str, text: &str, known: &[Inclusion]) -> Result<Self> {
+        let session = context.session(known);
         let mut compiled = mergemill_compiler::compile(session.input(name, text))?;
         let inclusions = session.into_inclusions();
         if let Some(note) = foreign_tags(text, &context.options) {
@@ -110,7 +106,8 @@ impl Template {
         if !self.facts().heeds_header {
             return Ok(self.clone());
         }
-        Self::compile(self.context().clone(), self.name(), self.source(), self.inclusions(), Some(header))
+        let context = Context { header: Some(header.share()), ..self.context().clone() };
+        Self::compile(context, self.name(), self.source(), self.inclusions())
     }
 
     /// Compiles a pattern for file names, in this template's dialect and delimiters.
@@ -118,12 +115,12 @@ impl Template {
         let mut context = self.context().clone();
         context.options.escaping = Escaping::FileName;
         context.options.trim_tag_lines = false;
-        Self::compile(context, name, pattern, &[], None)
+        Self::compile(context, name, pattern, &[])
     }
 
     /// Compiles another text under this template's options.
     pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
-        Self::compile(self.context().clone(), name, text, &[], None)
+        Self::compile(self.context().clone(), name, text, &[])
     }
 
     /// A machine for this template, with the engine's limits. It carries no state until it is told to.
@@ -150,6 +147,14 @@ impl Template {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// Whether a key's first step finds something even where the record lacks it.
+    pub(crate) fn has_global(&self, step: &str) -> bool {
+        let (host, rules) = (self.host(), &self.program().image().rules);
+        let mut scopes = host.presets().into_iter().filter_map(|scope| scope.as_map());
+        scopes.any(|scope| ops::position(scope.shape, step, rules.matching).is_some())
+            || (rules.functions_are_names && host.function(step).is_some())
+    }
+
     pub(crate) fn program(&self) -> &Arc<Program> {
         &self.0.program
     }
@@ -173,6 +178,10 @@ impl Template {
 
     pub(in crate::api) fn context(&self) -> &Context {
         &self.0.host.context
+    }
+
+    pub(in crate::api) fn host(&self) -> &TemplateHost {
+        &self.0.host
     }
 
     pub(in crate::api) fn inclusions(&self) -> &[Inclusion] {

@@ -6,6 +6,8 @@ use std::sync::{Arc, PoisonError, RwLock};
 use ahash::AHashMap;
 use mergemill_vm::program::{Escape, Program};
 
+use crate::api::engine::Inclusion;
+
 /// Data can build a new text for every record, so the cache starts afresh when it holds this much.
 const MAX_BYTES: usize = 4 << 20;
 
@@ -18,32 +20,48 @@ pub(super) struct Fragments(RwLock<Table>);
 #[derive(Default)]
 struct Table {
     /// By hash, so that a lookup needs no owned key.
-    entries: AHashMap<u64, Entry>,
+    entries: AHashMap<u64, Arc<Fragment>>,
     bytes: usize,
 }
 
-struct Entry {
-    request: String,
-    source: String,
-    escape: Escape,
-    program: Arc<Program>,
+pub(super) struct Fragment {
+    pub request: String,
+    pub source: String,
+    pub escape: Escape,
+    pub program: Arc<Program>,
+    pub inclusions: Vec<Inclusion>,
+}
+
+impl Fragment {
+    pub fn key(&self) -> Key<'_> {
+        (&self.request, &self.source, self.escape)
+    }
 }
 
 impl Fragments {
     pub fn get(&self, key: Key<'_>) -> Option<Arc<Program>> {
         let table = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        let entry = table.entries.get(&BuildHasher::hash_one(table.entries.hasher(), key))?;
-        ((entry.request.as_str(), entry.source.as_str(), entry.escape) == key).then(|| entry.program.clone())
+        let fragment = table.entries.get(&BuildHasher::hash_one(table.entries.hasher(), key))?;
+        (fragment.key() == key).then(|| fragment.program.clone())
     }
 
-    pub fn insert(&self, key @ (request, source, escape): Key<'_>, program: Arc<Program>) {
-        let bytes = request.len() + source.len() + program.size();
+    /// Keeps a fragment, and gives its program.
+    pub fn insert(&self, fragment: Fragment) -> Arc<Program> {
+        let program = fragment.program.clone();
+        let bytes = size_of::<Fragment>() + fragment.request.len() + fragment.source.len() + program.size();
         let mut table = self.0.write().unwrap_or_else(PoisonError::into_inner);
         if table.bytes + bytes > MAX_BYTES {
             *table = Table::default();
         }
         table.bytes += bytes;
-        let hash = BuildHasher::hash_one(table.entries.hasher(), key);
-        table.entries.insert(hash, Entry { request: request.to_owned(), source: source.to_owned(), escape, program });
+        let hash = BuildHasher::hash_one(table.entries.hasher(), fragment.key());
+        table.entries.insert(hash, Arc::new(fragment));
+        program
+    }
+
+    /// Those that asked for a file.
+    pub fn with_includes(&self) -> Vec<Arc<Fragment>> {
+        let table = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        table.entries.values().filter(|fragment| !fragment.inclusions.is_empty()).cloned().collect()
     }
 }

@@ -27,6 +27,8 @@ pub(crate) struct Functions {
     numbers: BTreeMap<String, u32>,
     by_lower_case: BTreeMap<String, u32>,
     bodies: Vec<Box<Body>>,
+    /// A checksum of all that the compiler sees of them. Bytecode is good only under the mark that it was made with.
+    pub mark: u32,
 }
 
 impl Functions {
@@ -36,6 +38,13 @@ impl Functions {
 
     pub fn commands(&self) -> &BTreeMap<String, CommandSyntax> {
         &self.commands
+    }
+
+    /// Ends the registration.
+    pub fn seal(&mut self) {
+        if !self.bodies.is_empty() {
+            self.mark = crc32fast::hash(&postcard::to_stdvec(&(&self.signatures, &self.commands)).unwrap_or_default());
+        }
     }
 
     pub fn find(&self, name: &str, dialect: Dialect) -> Option<u32> {

@@ -19,14 +19,14 @@ pub use command::{Command, CommandCall, Flow, Scope};
 
 use super::engine::Context;
 use crate::Dialect;
-use fragments::Fragments;
+use fragments::{Fragment, Fragments, Key};
 pub(super) use functions::Functions;
 
 /// What compiling a fragment is charged, in steps, besides one for each byte.
 const STEPS_PER_COMPILE: usize = 200;
 
 /// The host of one template, shared by all machines that run it.
-pub(super) struct TemplateHost {
+pub(crate) struct TemplateHost {
     pub context: Context,
     name: String,
     dialect: Dialect,
@@ -38,6 +38,21 @@ impl TemplateHost {
         let dialect = Dialect::from_compiler(context.options.dialect);
         Self { context, dialect, name: name.to_owned(), fragments: Fragments::default() }
     }
+
+    /// Compiles again the fragments whose includes have changed. One that now fails stays as it was.
+    pub fn refresh_fragments(&self) -> Vec<crate::Error> {
+        let mut stale = self.fragments.with_includes();
+        stale.retain(|fragment| !fragment.inclusions.iter().all(|inclusion| inclusion.is_current(&self.context)));
+        let refresh = |old: &Arc<Fragment>| self.compile_fragment(old.key()).map(|new| self.fragments.insert(new));
+        stale.iter().filter_map(|old| refresh(old).err()).map(Into::into).collect()
+    }
+
+    fn compile_fragment(&self, (request, source, escape): Key<'_>) -> Result<Fragment> {
+        let session = self.context.session(&[]);
+        let program = mergemill_compiler::compile_fragment(session.input(&self.name, source), request, escape)?;
+        let (request, source) = (request.to_owned(), source.to_owned());
+        Ok(Fragment { request, source, escape, program: Arc::new(program), inclusions: session.into_inclusions() })
+    }
 }
 
 impl Host for TemplateHost {
@@ -47,13 +62,7 @@ impl Host for TemplateHost {
         let key = (request, source, escape);
         let program = match self.fragments.get(key) {
             Some(program) => program,
-            None => {
-                let session = self.context.session(&[], None);
-                let input = session.input(&self.name, source);
-                let program = Arc::new(mergemill_compiler::compile_fragment(input, request, escape)?);
-                self.fragments.insert(key, program.clone());
-                program
-            }
+            None => self.fragments.insert(self.compile_fragment(key)?),
         };
         work.meter.scan(program.size())?;
         Ok(program)

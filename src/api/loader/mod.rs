@@ -92,7 +92,7 @@ impl<'r> LoadRequest<'r> {
 }
 
 /// The name of the file `name` in the folder of the file `beside`.
-pub(super) fn name_beside(beside: &str, name: &str) -> String {
+fn name_beside(beside: &str, name: &str) -> String {
     tidy(&format!("{}{name}", &beside[..beside.rfind('/').map_or(0, |slash| slash + 1)]))
 }
 

@@ -100,6 +100,12 @@ impl Error {
         error
     }
 
+    /// Puts the name of a file before the message.
+    pub(crate) fn about(mut self, file: impl fmt::Display) -> Self {
+        self.0.message = format!("{file}: {}", self.0.message);
+        self
+    }
+
     pub(crate) fn with_location(mut self, location: Location) -> Self {
         self.0.location = Some(location);
         self
