@@ -4,6 +4,7 @@
 //! true numbers are worked out when the batch's turn comes.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use mergemill_vm::error::Warning;
 use mergemill_vm::machine::{Outcome, Problem};
@@ -73,6 +74,7 @@ pub(super) struct Worker<'w> {
     pub machines: &'w mut Machines,
     pub parser: Box<dyn Parser>,
     pub arena: Arena,
+    pub stopped: &'w AtomicBool,
     pub takes_records: bool,
     pub skips_failures: bool,
 }
@@ -103,7 +105,8 @@ impl Worker<'_> {
                         return ControlFlow::Break(());
                     }
                 }
-                if merger.batch.through == window.last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                let is_done = merger.batch.through == window.last || self.stopped.load(Ordering::Relaxed);
+                if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
             Ok(())
         });

@@ -128,7 +128,7 @@ impl Pool<'_, '_> {
     fn worker<'w>(&'w self, machines: &'w mut Machines) -> Worker<'w> {
         let Self { plan, takes_records, skips_failures, .. } = *self;
         let parser = plan.layout.parser(&plan.wanted());
-        Worker { plan, machines, parser, arena: Arena::new(), takes_records, skips_failures }
+        Worker { plan, machines, parser, arena: Arena::new(), stopped: self.stopped, takes_records, skips_failures }
     }
 
     /// Starts the other workers, and works beside them from `parcel` on.

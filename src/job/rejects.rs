@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::plan::Page;
 use crate::read::input::Frame;
-use crate::{Error, Result};
+use crate::{Error, Result, WholeFile};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -20,7 +20,7 @@ pub(super) struct Rejects {
 /// Records of one format and header.
 struct Part {
     path: PathBuf,
-    file: tempfile::NamedTempFile,
+    file: WholeFile,
     frame: Frame,
     count: u64,
     buffer: Vec<u8>,
@@ -69,7 +69,7 @@ impl Rejects {
             }
             part.buffer.extend_from_slice(part.frame.end.as_bytes());
             part.flush()?;
-            part.file.persist(&part.path).map_err(|failure| failure.error)?;
+            part.file.commit()?;
         }
         Ok(saved)
     }
@@ -77,8 +77,7 @@ impl Rejects {
 
 impl Part {
     fn create(path: PathBuf, inputs: &[impl AsRef<Path>]) -> Result<Self> {
-        let file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-        let _ = inputs;
+        let file = WholeFile::create(&path)?.protect(inputs)?;
         Ok(Self { path, file, frame: Frame::default(), count: 0, buffer: Vec::new() })
     }
 

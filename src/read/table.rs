@@ -33,10 +33,14 @@ impl Names {
         Self { is_required }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.is_required.is_empty()
+    }
+
     /// How many names find a cell in the row, and how many of those the template counts on.
     fn found_in(&self, row: &[impl AsRef<str>]) -> (usize, usize) {
         // Folding is slow, and a cell of running text is no header.
-        let cells = row.iter().map(AsRef::as_ref).filter(|cell| cell.len() <= 1024 && !self.is_required.is_empty());
+        let cells = row.iter().map(AsRef::as_ref).filter(|cell| cell.len() <= 1024 && !self.is_empty());
         let found: AHashSet<_> = cells.filter_map(|cell| self.is_required.get_key_value(&fold_name(cell))).collect();
         (found.len(), found.iter().filter(|&&(_, &is_required)| is_required).count())
     }
