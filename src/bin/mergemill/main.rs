@@ -1,3 +1,53 @@
-//! The `mergemill` command.
+//! The `mergemill` command: a thin layer over the public library.
 
-fn main() {}
+mod args;
+mod commands;
+mod diagnostics;
+mod progress;
+mod setup;
+mod signals;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use mergemill::{Error, ErrorKind};
+
+use args::Command;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    Failure = 1,
+    /// The command line is wrong.
+    Usage = 2,
+    /// The job ran to its end, but skipped records or logged problems.
+    Partial = 3,
+}
+
+impl Status {
+    fn of(error: &Error) -> Self {
+        if error.kind() == ErrorKind::Options { Self::Usage } else { Self::Failure }
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    signals::survive_file_size_limit();
+    let outcome = match command {
+        Command::Render(args) => commands::render(&args),
+        Command::Fill(args) => commands::fill(&args),
+        Command::Check(_) | Command::Compile(_) => Err(usage("this command is not built yet", "use `render`")),
+        Command::Disassemble(args) => commands::disassemble(&args),
+        Command::Completions { shell } => commands::completions(shell),
+    };
+    let status = outcome.unwrap_or_else(|error| {
+        diagnostics::error(&error);
+        Status::of(&error)
+    });
+    ExitCode::from(status as u8)
+}
+
+/// A mistake on the command line that clap cannot see.
+fn usage(message: impl Into<String>, help: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Options, message).with_help(help)
+}

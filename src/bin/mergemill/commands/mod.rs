@@ -1,0 +1,66 @@
+//! The commands. The three that are only a few lines long stand here.
+
+mod render;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::CommandFactory;
+use mergemill::{Error, ErrorKind, Fill, Result, Source, WholeFile};
+
+pub use render::render;
+
+use crate::{Status, args, diagnostics, setup};
+
+pub fn fill(args: &args::Fill) -> Result<Status> {
+    let source = |path: &Path| {
+        args.format
+            .filter(|_| setup::format_by_name(path).is_none())
+            .into_iter()
+            .fold(setup::source(path), Source::format)
+    };
+    let fill = Fill::new().inert_values(args.fillin.inert_values).limits(setup::limits(&args.limits));
+    let fill = args.fillin.syntax.iter().fold(fill, |fill, (role, characters)| fill.syntax(role, characters));
+    let filled = fill.run(source(&args.container), args.data.as_deref().map(source))?;
+    match &args.output {
+        Some(path) => {
+            let inputs = [&args.container].into_iter().chain(&args.data).map(|path| setup::input_path(path));
+            save(WholeFile::create(path)?.protect(inputs)?, path, filled.as_bytes())?;
+        }
+        None => print(filled.as_bytes())?,
+    }
+    Ok(Status::Success)
+}
+
+pub fn disassemble(args: &args::Disassemble) -> Result<Status> {
+    let engine = setup::engine(&args.template.path, &args.template.language)?.build()?;
+    let template = setup::load(&engine, &args.template)?;
+    diagnostics::warnings(&template.warnings(), 0);
+    print(template.disassemble().as_bytes())?;
+    Ok(Status::Success)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Status> {
+    // Through a buffer, since the generator panics if a write fails.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut args::Command::command(), "mergemill", &mut script);
+    print(&script)?;
+    Ok(Status::Success)
+}
+
+/// A reader that goes away has seen all that it wants, so that is no failure.
+fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn save(mut file: WholeFile, path: &Path, bytes: &[u8]) -> Result<()> {
+    let failure = |cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display()));
+    file.write_all(bytes).map_err(failure)?;
+    file.commit()
+}
