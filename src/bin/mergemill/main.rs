@@ -35,8 +35,9 @@ fn main() -> ExitCode {
     signals::survive_file_size_limit();
     let outcome = match command {
         Command::Render(args) => commands::render(&args),
+        Command::Check(args) => commands::check(&args),
         Command::Fill(args) => commands::fill(&args),
-        Command::Check(_) | Command::Compile(_) => Err(usage("this command is not built yet", "use `render`")),
+        Command::Compile(args) => commands::compile(&args),
         Command::Disassemble(args) => commands::disassemble(&args),
         Command::Completions { shell } => commands::completions(shell),
     };

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use mergemill::{
-    DateOrder, Decimal, Dialect, Engine, EngineBuilder, Error, ErrorKind, Folder, Format, Job, Limits, Result, Source,
-    Template,
+    Bundle, DateOrder, Decimal, Dialect, Engine, EngineBuilder, Error, ErrorKind, Folder, Format, Job, Limits, Result,
+    Source, Template,
 };
 
 use crate::args::{self, Data, Global, Globals, Language, TemplateChoice};
@@ -68,7 +68,24 @@ pub fn template(choice: &TemplateChoice, data: &Data, globals: &Globals, flags: 
 }
 
 pub fn load(engine: &Engine, choice: &TemplateChoice) -> Result<Template> {
-    load_file(engine, &choice.path)
+    let path = choice.path.display();
+    match (is_bundle(&choice.path), &choice.name) {
+        (false, None) => load_file(engine, &choice.path),
+        (false, Some(_)) => Err(usage(format!("{path} is no bundle"), "leave out `--name`")),
+        (true, Some(name)) => engine.open_bundle(&choice.path)?.get(name),
+        (true, None) => {
+            let bundle = engine.open_bundle(&choice.path)?;
+            match bundle.names().collect::<Vec<_>>()[..] {
+                [only] => bundle.get(only),
+                ref names => {
+                    let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
+                    let more = if names.len() > NAMES_SHOWN { ", …" } else { "" };
+                    let message = format!("{path} holds {} templates", names.len());
+                    Err(usage(message, format!("pick one with `--name`: {shown}{more}")))
+                }
+            }
+        }
+    }
 }
 
 pub fn load_file(engine: &Engine, path: &Path) -> Result<Template> {
@@ -87,7 +104,7 @@ pub fn text_of(path: &Path) -> Result<&str> {
 }
 
 pub fn is_bundle(path: &Path) -> bool {
-    extension(path).eq_ignore_ascii_case("mmb")
+    extension(path).eq_ignore_ascii_case("mmb") || Bundle::is_bundle(&sniff(path))
 }
 
 /// The start of a regular file. A pipe gives nothing, since what is read from one is gone.

@@ -1,5 +1,7 @@
 //! The commands. The three that are only a few lines long stand here.
 
+mod check;
+mod compile;
 mod render;
 
 use std::io::{self, Write};
@@ -8,6 +10,8 @@ use std::path::Path;
 use clap::CommandFactory;
 use mergemill::{Error, ErrorKind, Fill, Result, Source, WholeFile};
 
+pub use check::check;
+pub use compile::compile;
 pub use render::render;
 
 use crate::{Status, args, diagnostics, setup};

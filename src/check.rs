@@ -1,1 +1,0 @@
-//! Holds a template against its data.

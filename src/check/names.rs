@@ -1,0 +1,167 @@
+//! What each name of a template finds among a source's keys, by the rules that the VM follows.
+
+use ahash::{AHashMap, AHashSet};
+use mergemill_compiler::analysis::Need as Sought;
+use mergemill_vm::error::{excerpt, nearest};
+use mergemill_vm::ops;
+use mergemill_vm::value::{LooseMatch, Shape};
+
+use crate::{Detected, Summary, Template};
+
+/// A near match costs a pass over the keys, so only the first missing names get one.
+const MAX_SUGGESTIONS: usize = 50;
+
+/// How a template's names fare in one source.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SourceReport {
+    /// How the source was read, if there was one.
+    pub detected: Option<Detected>,
+    /// Each name once, in the template's order.
+    pub needs: Vec<Need>,
+    /// The columns or keys that no name finds. Empty if the template computes names, and so may reach any.
+    pub unused: Vec<String>,
+}
+
+/// A name that a template seeks in its records.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Need {
+    /// As the template spells it.
+    pub name: String,
+    /// Whether its value goes into the output, and is not only tested.
+    pub is_printed: bool,
+    /// Whether the template can do without it: it has a fallback, or may get its value in another way.
+    pub is_optional: bool,
+    /// What it finds.
+    pub found: Found,
+}
+
+/// What a name finds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Found {
+    /// A table's column.
+    Column {
+        /// Counted from 1.
+        number: usize,
+        /// As the table spells it.
+        header: String,
+    },
+    /// A key of the records.
+    Key(String),
+    /// A key of some records, but not of all that need it.
+    Sometimes,
+    /// One of the engine's globals or functions.
+    Global,
+    /// Two headers that match it equally well.
+    Ambiguous(String, String),
+    /// Nothing.
+    Missing {
+        /// The column or key that it may be a misspelling of.
+        nearest: Option<String>,
+    },
+    /// There was no data to look in.
+    Unknown,
+}
+
+impl Need {
+    /// Whether it is printed, and yet some record has no value for it.
+    pub fn spoils_output(&self) -> bool {
+        let is_lacking = matches!(self.found, Found::Missing { .. } | Found::Ambiguous(..) | Found::Sometimes);
+        is_lacking && self.is_printed && !self.is_optional
+    }
+}
+
+pub(super) fn without_data(template: &Template) -> SourceReport {
+    let found = |need: &Sought| if template.has_global(&need.first) { Found::Global } else { Found::Unknown };
+    let needs = distinct(template).iter().map(|need| publish(need, found(need))).collect();
+    SourceReport { detected: None, needs, unused: Vec::new() }
+}
+
+pub(super) fn hold_against(template: &Template, detected: Detected, keys: &Shape, run: &Summary) -> SourceReport {
+    let missed = missed_in_run(run);
+    let mut is_used = vec![template.facts().reads_any_key; keys.len()];
+    let mut suggestions = 0..MAX_SUGGESTIONS;
+    let mut needs = Vec::new();
+    for mut need in distinct(template) {
+        // After the last record `next` leaves none, and then every name is missed.
+        let was_missed = !template.facts().takes_next && missed.contains(&*excerpt(&need.text));
+        let key = |index| keys.key(index).unwrap_or_default().to_owned();
+        let found = match seek(template, &need, keys) {
+            None => Found::Global,
+            Some(LooseMatch::One(index)) => {
+                is_used[index] = true;
+                match keys.is_table() {
+                    true => Found::Column { number: index + 1, header: key(index) },
+                    false if was_missed => Found::Sometimes,
+                    false => Found::Key(key(index)),
+                }
+            }
+            Some(LooseMatch::Ambiguous(one, other)) => {
+                (is_used[one], is_used[other]) = (true, true);
+                Found::Ambiguous(key(one), key(other))
+            }
+            Some(LooseMatch::None) => {
+                let near = suggestions.next().and_then(|_| nearest(first_step(&need), keys.keys()));
+                Found::Missing { nearest: near.map(str::to_owned) }
+            }
+        };
+        need.is_optional &= !was_missed || matches!(found, Found::Column { .. });
+        needs.push(publish(&need, found));
+    }
+    let unused = keys.keys().zip(is_used).filter(|&(key, is_used)| !is_used && !key.is_empty());
+    SourceReport { detected: Some(detected), needs, unused: unused.map(|(key, _)| key.to_owned()).collect() }
+}
+
+/// An exact key wins, then a global, for which this gives `None`, then a column under another spelling.
+fn seek(template: &Template, need: &Sought, keys: &Shape) -> Option<LooseMatch> {
+    let rules = &template.program().image().rules;
+    let spellings = [need.text.as_str(), first_step(need)];
+    let exact = if keys.is_table() {
+        spellings.iter().find_map(|name| keys.position(name))
+    } else {
+        let whole = || rules.whole_keys.then(|| ops::position(keys, &need.text, rules.matching))?;
+        ops::position(keys, &need.first, rules.matching).or_else(whole)
+    };
+    if exact.is_some() || template.has_global(&need.first) {
+        return exact.map(LooseMatch::One);
+    }
+    let mut loose = spellings.iter().map(|name| keys.position_loose(name));
+    Some(loose.find(|&found| found != LooseMatch::None).unwrap_or(LooseMatch::None))
+}
+
+/// As the template spells it, where the dialect has changed only its case.
+fn first_step(need: &Sought) -> &str {
+    need.text.get(..need.first.len()).filter(|start| start.to_lowercase() == need.first).unwrap_or(&need.first)
+}
+
+/// The names that the run warned of. Only it can tell for a name in a section, or deep in a record.
+fn missed_in_run(run: &Summary) -> AHashSet<&str> {
+    let quoted = run.warnings.iter().filter_map(|warning| warning.message().strip_prefix("the data has no `"));
+    quoted.filter_map(|rest| rest.rsplit('`').nth(1)).collect()
+}
+
+/// One need for each name, as demanding as the most demanding of its places.
+fn distinct(template: &Template) -> Vec<Sought> {
+    let mut needs: Vec<Sought> = Vec::new();
+    let mut indexes = AHashMap::new();
+    for need in &template.facts().needs {
+        let index = *indexes.entry(&need.text).or_insert(needs.len());
+        match needs.get_mut(index) {
+            None => needs.push(need.clone()),
+            Some(kept) if (!need.is_optional, need.is_printed) > (!kept.is_optional, kept.is_printed) => {
+                *kept = need.clone()
+            }
+            Some(_) => {}
+        }
+    }
+    needs.retain(|need| {
+        !need.is_optional || need.text.parse::<f64>().is_err() || need.text.starts_with(char::is_alphabetic)
+    });
+    needs
+}
+
+fn publish(need: &Sought, found: Found) -> Need {
+    Need { name: need.text.clone(), is_printed: need.is_printed, is_optional: need.is_optional, found }
+}
