@@ -5,12 +5,11 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use ahash::AHashMap;
-use mergemill_vm::error::excerpt;
 
 use super::identity::Identity;
 use super::names::Names;
 use super::staged::{Staged, folder_of};
-use super::{WholeFile, cannot_write, refusal, would_overwrite};
+use super::{WholeFile, cannot_write, refusal, shorten, would_overwrite};
 use crate::job::{Merged, Output, Refusal};
 use crate::{Error, Template};
 
@@ -45,7 +44,7 @@ impl EachFile {
         }
         create(path, text).map_err(|cause| match cause.kind() {
             ErrorKind::AlreadyExists if self.existing == Existing::Refuse && path.is_file() => {
-                let message = format!("the file `{}` already exists", excerpt(&path.to_string_lossy()));
+                let message = format!("the file `{}` already exists", shorten(path.display()));
                 Refusal::Record(refusal(message, "pass `--overwrite` to replace it"))
             }
             _ => sort_out(path, cause),

@@ -8,15 +8,17 @@ mod staged;
 mod stream;
 mod whole;
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-
-use mergemill_vm::error::excerpt;
 
 pub use each::Existing;
 pub use whole::WholeFile;
 
 use crate::{Error, ErrorKind, Sink, Template};
+
+/// A message quotes this much of a path: all of any real one, but not of a value that is a whole essay.
+const MAX_QUOTED_BYTES: usize = 400;
 
 impl<'a> Sink<'a> {
     /// Writes to anything, in large blocks, so a buffer around it gains nothing.
@@ -85,13 +87,21 @@ fn would_overwrite(input: &Path) -> Error {
     refusal(format!("the output would overwrite {}, which is an input", input.display()), "write to another file")
 }
 
-fn cannot_write(name: impl std::fmt::Display, cause: io::Error) -> Error {
+fn cannot_write(name: impl Display, cause: io::Error) -> Error {
     let help = match cause.kind() {
         io::ErrorKind::NotFound => Some("make its folder first"),
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Some("free some space, or write elsewhere"),
         io::ErrorKind::PermissionDenied => Some("both the file and its folder must be writable"),
         _ => None,
     };
-    let error = Error::io(format_args!("cannot write {}", excerpt(&name.to_string())), cause);
+    let error = Error::io(format_args!("cannot write {}", shorten(name)), cause);
     help.into_iter().fold(error, Error::with_help)
+}
+
+fn shorten(name: impl Display) -> String {
+    let mut name = name.to_string();
+    if name.len() > MAX_QUOTED_BYTES {
+        name.replace_range(name.floor_char_boundary(MAX_QUOTED_BYTES).., "…");
+    }
+    name
 }

@@ -6,10 +6,9 @@
 use std::path::is_separator;
 
 use ahash::{AHashMap, RandomState};
-use mergemill_vm::error::excerpt;
 use unicode_normalization::UnicodeNormalization;
 
-use super::refusal;
+use super::{refusal, shorten};
 use crate::Error;
 
 pub(super) struct Names {
@@ -34,7 +33,7 @@ impl Names {
         let rest = &name[self.fixed_length(name)..];
         if let Some(part) = rest.split(is_separator).find(|part| matches!(*part, "" | "." | "..")) {
             let part = if part.is_empty() { "empty".to_owned() } else { format!("`{part}`") };
-            let message = format!("a part of the file name `{}` is {part}", excerpt(name));
+            let message = format!("a part of the file name `{}` is {part}", shorten(name));
             return Err(refusal(message, "fill in the value, or give the pattern a fixed text beside it"));
         }
         fold(name, &mut self.folded);
@@ -42,7 +41,7 @@ impl Names {
         match self.taken.get(&fingerprint) {
             None => Ok(fingerprint),
             Some(first) => Err(refusal(
-                format!("record {first} and record {record} both get the file name `{}`, ignoring case", excerpt(name)),
+                format!("record {first} and record {record} both get the file name `{}`, ignoring case", shorten(name)),
                 "put a value that differs for every record, such as an id, into the pattern",
             )),
         }

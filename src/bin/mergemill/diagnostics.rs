@@ -67,17 +67,23 @@ fn show_warning(level: Level<'_>, warning: &Warning) {
 
 fn show(level: Level<'_>, message: &str, place: Option<&Location>, notes: &[String], help: Option<&str>) {
     let mut group = Group::with_title(level.primary_title(printable(message)));
-    if let Some(place) = place {
-        // The snippet would work out its own column, which is wrong where the excerpt is only a part of the line.
+    let quoted = place.filter(|place| !place.excerpt().is_empty() && place.excerpt().get(place.mark()).is_some());
+    if let Some(place) = quoted {
+        let snippet = Snippet::source(place.excerpt()).path(printable(place.file())).line_start(place.line());
+        group = group.element(snippet.annotation(AnnotationKind::Primary.span(place.mark())));
+    } else if let Some(place) = place {
         group = group.element(Origin::path(printable(place.file())).line(place.line()).char_column(place.column()));
-        if place.excerpt().get(place.mark()).is_some() && !place.excerpt().is_empty() {
-            let mark = AnnotationKind::Primary.span(place.mark());
-            group = group.element(Snippet::source(place.excerpt()).line_start(place.line()).annotation(mark));
-        }
     }
     let notes = notes.iter().map(|note| Level::NOTE.message(printable(note)));
     group = group.elements(notes).elements(help.map(|help| Level::HELP.message(printable(help))));
-    write_line(&Renderer::styled().render(&[group]));
+    write_line(&quoted.into_iter().fold(Renderer::styled().render(&[group]), mend_column));
+}
+
+/// The renderer counts the column within the excerpt, which of a long line is only a part.
+fn mend_column(text: String, place: &Location) -> String {
+    let counted = 1 + place.excerpt()[..place.mark().start].chars().count();
+    let origin = |column| format!("{}:{}:{column}\n", printable(place.file()), place.line());
+    text.replacen(&origin(counted), &origin(place.column()), 1)
 }
 
 pub fn remark(text: &str) {

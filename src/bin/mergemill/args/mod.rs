@@ -207,7 +207,7 @@ pub struct Fillin {
 #[derive(Args)]
 #[command(next_help_heading = "Data")]
 pub struct Data {
-    /// Files of records; `-` is standard input [default: one empty record]
+    /// Files of records; `-` is standard input. With none, `render` merges one empty record
     #[arg(value_name = "DATA", help_heading = None::<&str>)]
     pub files: Vec<PathBuf>,
     /// The data's format [default: by extension, else by content]
