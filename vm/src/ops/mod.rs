@@ -1,68 +1,95 @@
 //! What values mean: their truth, order, sums, printed forms and members. Nothing here knows of frames or registers.
-#![allow(unused_variables)]
 
-use crate::error::Result;
-use crate::program::{Arithmetic, Comparison, Intrinsic, Matching, Notation, Rules, Test};
-use crate::value::{Shape, Value};
-use crate::work::{Work, Writer};
+mod accessors;
+mod arithmetic;
+pub(crate) mod case;
+mod clock;
+mod compare;
+pub(crate) mod date;
+mod intrinsics;
+mod members;
+pub(crate) mod number;
+mod print;
+#[cfg(test)]
+pub(crate) mod testing;
+mod truth;
 
-/// Writes a value's printed form.
-pub fn print<'a>(value: Value<'a>, notation: Notation, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
-    todo!()
+pub use arithmetic::arithmetic;
+pub use compare::compare;
+pub use intrinsics::intrinsic;
+pub use members::{follow, position};
+pub use number::is_numeric;
+pub use print::{print, printed, write_json, write_json_string_content};
+pub use truth::test;
+
+use crate::value::{Kind, Value};
+
+/// What comes of reading a text as a number or a date.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reading<T> {
+    Clear(T),
+    /// It could mean two things, and the conventions do not say which.
+    Ambiguous,
+    Unreadable,
 }
 
-/// A value's printed form. A text is not copied.
-pub fn printed<'a>(value: Value<'a>, notation: Notation, work: &mut Work<'a>) -> Result<&'a str> {
-    todo!()
+impl<T> Reading<T> {
+    #[inline]
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+        match self {
+            Self::Clear(value) => Reading::Clear(convert(value)),
+            Self::Ambiguous => Reading::Ambiguous,
+            Self::Unreadable => Reading::Unreadable,
+        }
+    }
 }
 
-pub fn test<'a>(value: Value<'a>, test: Test, rules: &Rules, work: &mut Work<'a>) -> Result<bool> {
-    todo!()
+impl<T> From<Option<T>> for Reading<T> {
+    #[inline]
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Unreadable, Self::Clear)
+    }
 }
 
-pub fn arithmetic<'a>(
-    operator: Arithmetic,
-    left: Value<'a>,
-    right: Value<'a>,
-    work: &mut Work<'a>,
-) -> Result<Value<'a>> {
-    todo!()
+/// A text, or what a typed cell shows.
+#[inline]
+pub(crate) fn shown(value: Value<'_>) -> Option<&str> {
+    match value.kind() {
+        Kind::Text(text) => Some(text),
+        Kind::Typed(cell) => Some(cell.shown),
+        _ => None,
+    }
 }
 
-pub fn compare<'a>(operator: Comparison, left: Value<'a>, right: Value<'a>, work: &mut Work<'a>) -> Result<bool> {
-    todo!()
+/// Names a value in a message.
+#[cold]
+pub(crate) fn describe(value: Value<'_>) -> String {
+    match value.kind() {
+        Kind::Absent | Kind::Nil => "nil".to_owned(),
+        Kind::Bool(flag) => format!("`{flag}`"),
+        Kind::Int(number) => format!("`{number}`"),
+        Kind::Float(number) => format!("`{number:?}`"),
+        Kind::BigInt(text) | Kind::Text(text) => format!("`{}`", crate::error::excerpt(text)),
+        Kind::Typed(cell) => format!("`{}`", crate::error::excerpt(cell.shown)),
+        Kind::List(_) => "a list".to_owned(),
+        Kind::Map(_) => "a map".to_owned(),
+        Kind::Closure(_) | Kind::Function(_) => "a function".to_owned(),
+    }
 }
 
-pub fn intrinsic<'a>(
-    intrinsic: Intrinsic,
-    arguments: &[Value<'a>],
-    notation: Notation,
-    work: &mut Work<'a>,
-) -> Result<Value<'a>> {
-    todo!()
+/// Space, tab, LF, VT, FF or CR. The standard library's ASCII white space lacks VT.
+#[inline]
+fn is_space(character: char) -> bool {
+    matches!(character, ' ' | '\t'..='\r')
 }
 
-/// Whether a text starts with a decimal number.
-pub fn is_numeric(text: &str) -> bool {
-    todo!()
+/// Absent becomes nil, so that it can be a result or an item.
+#[inline]
+pub(crate) fn present(value: Value<'_>) -> Value<'_> {
+    if value.is_absent() { Value::NIL } else { value }
 }
 
-/// Where a step stands among a map's keys.
-pub fn position(shape: &Shape, step: &str, matching: Matching) -> Option<usize> {
-    todo!()
-}
-
-/// Takes the steps of a path, one after another. Gives absent where a step finds nothing.
-pub fn follow<'a>(value: Value<'a>, steps: &[&str], rules: &Rules, work: &mut Work<'a>) -> Result<Value<'a>> {
-    todo!()
-}
-
-/// Writes a whole value as compact JSON.
-pub fn write_json<'a>(value: Value<'a>, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
-    todo!()
-}
-
-/// Writes what stands between the quotes of a JSON string.
-pub fn write_json_string_content(text: &str, out: &mut Writer<'_>) -> Result<()> {
-    todo!()
+#[inline]
+pub(crate) fn count(len: usize) -> Value<'static> {
+    Value::int(len as i64)
 }
