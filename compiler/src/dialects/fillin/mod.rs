@@ -80,8 +80,8 @@ fn punch_holes(draft: &mut Draft<'_>, tree: &Tree, meter: &mut Meter<'_>) -> Res
     };
     while let Some(reference) = draft.next_reference(meter).map_err(too_tangled)? {
         let name = parts(draft.pieces(reference.name.clone()));
-        let inner_depth = |part: &Part| if let Part::Hole(inner) = *part { holes[inner].depth + 1 } else { 0 };
-        let depth = name.iter().map(inner_depth).max().unwrap_or(0);
+        let inner_depth = |part: &Part| if let Part::Hole(inner) = *part { holes[inner].depth } else { 0 };
+        let depth = 1 + name.iter().map(inner_depth).max().unwrap_or(0);
         let span = span_of(&reference, draft, &holes);
         tree.check_limits(depth, span)?;
         if holes.len() == MAX_NODES {
