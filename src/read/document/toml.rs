@@ -10,8 +10,11 @@ use toml::value::{Date, Datetime};
 
 use super::Malformed;
 
+/// The parser, and dropping what it gives, recurse through up to 80 inline tables with 80 dotted keys in each.
+const PARSER_STACK: usize = 6 << 20;
+
 pub(super) fn parse<'a>(text: &str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
-    grow_stack(|| match DeTable::parse(text) {
+    stacker::maybe_grow(PARSER_STACK, 2 * PARSER_STACK, || match DeTable::parse(text) {
         Ok(root) => table(root.get_ref(), arena, 1),
         Err(error) => {
             let offset = error.span().map_or(0, |span| span.start);

@@ -40,11 +40,7 @@ impl Cells {
     }
 
     pub fn print(&mut self, text: &str, work: &mut Work<'_>, out: &mut Writer<'_>) -> Result<()> {
-        self.catch_up(out)?;
-        if self.state == State::Closed {
-            out.truncate(self.read - 1);
-            self.state = State::Added;
-        }
+        self.resume(out)?;
         let is_first = out.as_str().len() == self.cell_start + usize::from(self.state != State::Bare);
         if self.state == State::Bare && text.bytes().any(|byte| byte == b'"' || self.ends_cell(byte)) {
             self.add_opening_quote(work, out)?;
@@ -57,16 +53,22 @@ impl Cells {
         Ok(())
     }
 
-    /// Prints CSV that was rendered earlier. One quoted cell that lands inside another gives up its own quotes.
-    pub fn print_escaped(&mut self, text: &str, work: &mut Work<'_>, out: &mut Writer<'_>) -> Result<()> {
-        let content = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        let Some(content) = content.filter(|content| content.split(TWO_QUOTES).all(|piece| !piece.contains('"')))
-        else {
-            return out.push_str(text);
-        };
-        for (index, piece) in content.split(TWO_QUOTES).enumerate() {
-            self.print(if index == 0 { "" } else { "\"" }, work, out)?;
-            self.print(piece, work, out)?;
+    /// Prints CSV that was rendered earlier. Its quoted cells are printed as values, since the first may land in the
+    /// middle of a cell and the last may be carried on.
+    pub fn print_escaped(&mut self, mut text: &str, work: &mut Work<'_>, out: &mut Writer<'_>) -> Result<()> {
+        while !text.is_empty() {
+            let Some((content, rest)) = quoted_cell(text) else {
+                let end = text.bytes().position(|byte| self.ends_cell(byte)).map_or(text.len(), |end| end + 1);
+                out.push_str(&text[..end])?;
+                text = &text[end..];
+                continue;
+            };
+            self.resume(out)?;
+            if self.state == State::Bare {
+                self.add_opening_quote(work, out)?;
+            }
+            out.push_str(content)?;
+            (self.read, text) = (out.as_str().len(), rest);
         }
         Ok(())
     }
@@ -80,6 +82,16 @@ impl Cells {
 
     fn ends_cell(&self, byte: u8) -> bool {
         byte == self.separator || byte == b'\n' || byte == b'\r'
+    }
+
+    /// Gets ready for more of the current cell, which opens its quotes again if they have just closed.
+    fn resume(&mut self, out: &mut Writer<'_>) -> Result<()> {
+        self.catch_up(out)?;
+        if self.state == State::Closed {
+            out.truncate(self.read - 1);
+            self.state = State::Added;
+        }
+        Ok(())
     }
 
     /// Reads what the template has written since the last value.
@@ -135,6 +147,17 @@ impl Cells {
         self.read = out.as_str().len();
         out.push_str(after)
     }
+}
+
+/// What stands between the quotes that a text starts with, its own quotes still doubled, and what follows them.
+fn quoted_cell(text: &str) -> Option<(&str, &str)> {
+    let inside = text.strip_prefix('"')?;
+    let mut end = inside.find('"')?;
+    while inside[end..].starts_with(TWO_QUOTES) {
+        end += TWO_QUOTES.len();
+        end += inside[end..].find('"')?;
+    }
+    Some((&inside[..end], &inside[end + 1..]))
 }
 
 /// A whole cell, which is safe under any of the usual separators.
