@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use mergemill_compiler::Facts;
-use mergemill_vm::error::Warning;
 use mergemill_vm::value::{MAX_LEN, Owned, Shape};
 use mergemill_vm::{Arena, Error, ErrorKind, Result, Value};
 
@@ -42,8 +41,6 @@ pub(crate) struct Preview {
     pub header: Option<Arc<Shape>>,
     /// The first records.
     pub records: Vec<Owned>,
-    /// About the header.
-    pub warnings: Vec<Warning>,
 }
 
 impl Source {
@@ -85,9 +82,9 @@ impl Source {
     pub(crate) fn preview(self, facts: &Facts, records: usize) -> Result<Preview> {
         let mut opened = self.open(&Names::of([facts]), None)?;
         let records = first_records(&mut opened, records)?;
-        let Opened { input, mut detected, header, warnings, .. } = opened;
+        let Opened { input, mut detected, header, .. } = opened;
         input.update(&mut detected);
-        Ok(Preview { detected, header, records, warnings })
+        Ok(Preview { detected, header, records })
     }
 
     fn named_format(&self) -> Option<Format> {

@@ -15,8 +15,17 @@ fn failure(files: Files<'_>) -> String {
 
 #[test]
 fn mustache_errors() {
-    let templates =
-        ["a\n {{name", "{{{name}}", "{{ }}", "{{=<%=}}", "{{#a}}\n{{/b}}", "{{/a}}", "{{=[ ]=}}[^a]", "{{>p}}", "{{nmae}}"];
+    let templates = [
+        "a\n {{name",
+        "{{{name}}",
+        "{{ }}",
+        "{{=<%=}}",
+        "{{#a}}\n{{/b}}",
+        "{{/a}}",
+        "{{=[ ]=}}[^a]",
+        "{{>p}}",
+        "{{nmae}}",
+    ];
     let failures = templates.map(|template| failure(&[("t.mustache", template), ("p.mustache", "\n{{$b}}")]));
     assert_snapshot!(failures.concat());
 }

@@ -61,7 +61,8 @@ fn endless_recursion_meets_the_depth_limit() {
 
 /// Files that each import the next, some number of times, and a last one of plain text.
 fn imports(length: usize, times: usize) -> Vec<(String, String)> {
-    let text = |next| if next > length { "x".to_owned() } else { format!("{{{{import source={next}.tipi}}}}").repeat(times) };
+    let text =
+        |next| if next > length { "x".to_owned() } else { format!("{{{{import source={next}.tipi}}}}").repeat(times) };
     (0..=length).map(|index| (format!("{index}.tipi"), text(index + 1))).collect()
 }
 

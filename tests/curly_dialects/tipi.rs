@@ -10,7 +10,8 @@ fn text(template: &str, record: Value) -> String {
 
 #[test]
 fn each_kind_of_value_has_its_effect() {
-    let record = json!({"all": [{"v": "t"}, {"v": 2.0}, {"v": true}, {"v": false}, {"v": null}, {"v": [1, 2]}, {"v": {}}, {}]});
+    let record =
+        json!({"all": [{"v": "t"}, {"v": 2.0}, {"v": true}, {"v": false}, {"v": null}, {"v": [1, 2]}, {"v": {}}, {}]});
     assert_eq!(text("{{#all}}{{v}},{{/all}}", record.clone()), "t,2,1,0,,,,,");
     for body in ["b", "b{{def unused=1}}"] {
         let template = ["{{#all}}{{#v}}", body, "{{/v}},{{/all}}"].concat();
@@ -57,7 +58,8 @@ fn passed_blocks_are_escaped_once() {
 
 #[test]
 fn imports_define_in_place_each_time() {
-    let files = [("t.tipi", "{{#l}}{{import source=p}}{{a}}{{/l}}[{{a}}]{{import source=p}}{{a}}"), ("p", "{{def a=v}}")];
+    let files =
+        [("t.tipi", "{{#l}}{{import source=p}}{{a}}{{/l}}[{{a}}]{{import source=p}}{{a}}"), ("p", "{{def a=v}}")];
     assert_eq!(render(&files, &json!({"v": 0, "l": [{"v": 1}, {"v": 2}]})), "12[]0");
 }
 

@@ -46,7 +46,10 @@ fn sql_values() {
     assert_eq!(render("a.sql", "«x»", Value::Null), "NULL");
     assert_eq!(render("a.sql", r"E'\'''«x»' date'«x»' e«x»", r"\"), r"E'\'''\\' date'\' e '\'");
     assert_eq!(render("a.sql", "$a$ it's $$ $a$ $1 «x»", "b"), "$a$ it's $$ $a$ $1 'b'");
-    assert_eq!(render("a.mysql", r#"«x» '\'«x»' "«x»" 1--1 «x»"#, "\\\"\0"), r#"'\\"\0' '\'\\"\0' "\\""\0" 1--1 '\\"\0'"#);
+    assert_eq!(
+        render("a.mysql", r#"«x» '\'«x»' "«x»" 1--1 «x»"#, "\\\"\0"),
+        r#"'\\"\0' '\'\\"\0' "\\""\0" 1--1 '\\"\0'"#
+    );
 }
 
 #[test]
@@ -104,7 +107,10 @@ fn shell_is_followed_to_its_limits() {
 
 #[test]
 fn err_nul_where_readers_would_drop_it() {
-    assert_eq!(render("a.sh", "'«x»'", "a\0"), "error: the value holds a NUL character, which a shell script cannot carry");
+    assert_eq!(
+        render("a.sh", "'«x»'", "a\0"),
+        "error: the value holds a NUL character, which a shell script cannot carry"
+    );
     assert_eq!(render("a.sql", "'«x»'", "a\0"), "error: the value holds a NUL character, which SQL cannot carry");
 }
 

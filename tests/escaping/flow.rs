@@ -46,7 +46,10 @@ fn an_include_takes_the_quoting_of_each_place() {
 fn what_a_nested_tag_prints_is_escaped_once() {
     assert_eq!(render("a.html", "«copy «x»»", "<&"), "&lt;&amp;");
     let record = json!({ "key": "name", "name": "O'Brien" });
-    assert_eq!(render_with("a.sql", "««key»» '««key»»' «copy «name»»", &[], &record), "'O''Brien' 'O''Brien' 'O''Brien'");
+    assert_eq!(
+        render_with("a.sql", "««key»» '««key»»' «copy «name»»", &[], &record),
+        "'O''Brien' 'O''Brien' 'O''Brien'"
+    );
     assert_eq!(render("a.csv", "a «copy «x»» b,c", "1,2"), "\"a 1,2 b\",c");
 }
 

@@ -113,7 +113,10 @@ fn state_is_placed_at_the_tag_that_carries_it() {
         ("«call a»«procedure a»«endprocedure»", "«procedure a»"),
         ("«if x»«procedure a»«endprocedure»«endif»«call a»", "«procedure a»"),
         ("«procedure a»«call b»«endprocedure»«call a»«procedure b»«endprocedure»", "«procedure b»"),
-        ("«procedure a»«call b»«endprocedure»«if x»«procedure b»«endprocedure»«call a»«endif»«call a»", "«procedure b»"),
+        (
+            "«procedure a»«call b»«endprocedure»«if x»«procedure b»«endprocedure»«call a»«endif»«call a»",
+            "«procedure b»",
+        ),
         ("«call «name»»«procedure a»«endprocedure»", "«procedure a»"),
         ("««k»»", "««k»»"),
         ("«se«k»»", "«se«k»»"),

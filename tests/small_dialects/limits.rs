@@ -61,7 +61,9 @@ fn personify_reads_unclosed_things_once() {
 #[test]
 fn fillin_follows_a_chain_to_the_limit() {
     let chain = |links: usize| -> Value {
-        let links = (0..links).map(|link| (format!("k{link}"), format!("$k{}", link + 1))).chain([(format!("k{links}"), "end".into())]);
+        let links = (0..links)
+            .map(|link| (format!("k{link}"), format!("$k{}", link + 1)))
+            .chain([(format!("k{links}"), "end".into())]);
         links.collect()
     };
     assert_eq!(on_small_stack("t.fillin", "$k0", &chain(MAX_CHAIN)).unwrap(), "end");

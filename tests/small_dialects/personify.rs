@@ -27,7 +27,10 @@ fn an_empty_cell_falls_back_or_prints_nothing() {
 #[test]
 fn a_tag_that_prints_itself_gets_one_warning_and_a_near_match_another() {
     let record = json!({"name": "Ida"});
-    assert_eq!(warnings("t.personify", "[CITY] [CITY | x]", &record), ["1: `[CITY]` has no value, so it is printed as it stands"]);
+    assert_eq!(
+        warnings("t.personify", "[CITY] [CITY | x]", &record),
+        ["1: `[CITY]` has no value, so it is printed as it stands"]
+    );
     assert_eq!(
         warnings("t.personify", "[NAMR]", &record),
         ["2: the data has no `NAMR`", "1: `[NAMR]` has no value, so it is printed as it stands"]

@@ -16,7 +16,7 @@ pub(super) fn renamed(template: &Template, name: &str) -> Result<Template> {
     let new_name = |old: &str| names.get(old).map_or(old, String::as_str).to_owned();
     let rename = |old: &Inclusion| Inclusion {
         beside: new_name(&old.beside),
-        file: old.file.as_ref().map(|file| SourceFile { name: new_name(file.name()).into(), text: file.text.clone() }),
+        file: old.file.as_ref().map(|file| SourceFile { name: new_name(file.name()).into(), ..file.clone() }),
         ..old.clone()
     };
     let inclusions: Vec<_> = template.inclusions().iter().map(rename).collect();

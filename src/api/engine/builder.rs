@@ -140,11 +140,6 @@ impl EngineBuilder {
         self
     }
 
-    /// Adds the entries of a map, as a reader of this crate made it, to the globals.
-    pub(crate) fn owned_globals(self, map: Owned) -> Self {
-        self.layer(GLOBAL_SCOPE, Ok(map))
-    }
-
     fn layer(mut self, scope: usize, map: Result<Owned>) -> Self {
         match map {
             Ok(map) if map.get().as_map().is_some() => self.layers[scope].push(map),

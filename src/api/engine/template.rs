@@ -118,11 +118,6 @@ impl Template {
         Self::compile(context, name, pattern, &[])
     }
 
-    /// Compiles another text under this template's options.
-    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
-        Self::compile(self.context().clone(), name, text, &[])
-    }
-
     /// A machine for this template, with the engine's limits. It carries no state until it is told to.
     pub(crate) fn machine(&self) -> Machine {
         let mut machine = Machine::new(self.0.program.clone(), self.0.host.clone());

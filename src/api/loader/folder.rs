@@ -100,7 +100,7 @@ impl Folder {
         let decoded = crate::read::decode_text(&name, &bytes, self.encoding.as_deref()).map_err(|error| {
             Error::from(error).with_help("name the template's encoding with `--template-encoding`, or save it as UTF-8")
         })?;
-        Ok(SourceFile::new(name, decoded.text))
+        Ok(SourceFile { guessed_encoding: decoded.guessed_encoding, ..SourceFile::new(name, decoded.text) })
     }
 }
 

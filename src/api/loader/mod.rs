@@ -110,16 +110,24 @@ pub(super) fn tidy(name: &str) -> String {
 }
 
 /// A [`Loader`]'s answer.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Eq)]
 pub struct SourceFile {
     pub(super) name: Arc<str>,
     pub(super) text: Arc<str>,
+    pub(super) guessed_encoding: Option<&'static str>,
+}
+
+/// Files of one name and text are equal, however they were saved.
+impl PartialEq for SourceFile {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.text == other.text
+    }
 }
 
 impl SourceFile {
     /// A file's name and text. The name shows in messages, and must be the same whichever way the file is reached.
     pub fn new(name: impl AsRef<str>, text: impl AsRef<str>) -> Self {
-        Self { name: name.as_ref().into(), text: text.as_ref().into() }
+        Self { name: name.as_ref().into(), text: text.as_ref().into(), guessed_encoding: None }
     }
 
     /// The file's name.
@@ -130,6 +138,11 @@ impl SourceFile {
     /// The file's text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The encoding that a [`Folder`] guessed for a file that is not Unicode. The guess may be wrong, so tell the user.
+    pub fn guessed_encoding(&self) -> Option<&'static str> {
+        self.guessed_encoding
     }
 
     pub(super) fn to_source(&self) -> Source {

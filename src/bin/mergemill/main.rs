@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod diagnostics;
+mod loader;
 mod progress;
 mod setup;
 mod signals;

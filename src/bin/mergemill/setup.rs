@@ -9,7 +9,8 @@ use mergemill::{
     Source, Template,
 };
 
-use crate::args::{self, Data, Global, Globals, Language, TemplateChoice};
+use crate::args::{self, Data, Global, Language, TemplateChoice};
+use crate::loader::Announcing;
 use crate::usage;
 
 /// As much of a file as is read to tell what kind it is.
@@ -18,7 +19,7 @@ const SNIFFED_BYTES: u64 = 8 << 10;
 const NAMES_SHOWN: usize = 20;
 
 /// The engine for the template at `path`. Only the flags that were given are set, so a bundle keeps its own options.
-pub fn engine(path: &Path, language: &Language) -> Result<EngineBuilder> {
+pub fn engine(path: &Path, language: &Language, is_quiet: bool) -> Result<EngineBuilder> {
     if let Some(missing) = language.include_dirs.iter().find(|folder| !folder.is_dir()) {
         let message = format!("there is no folder `{}` to search for includes", missing.display());
         return Err(Error::new(ErrorKind::NotFound, message));
@@ -27,7 +28,8 @@ pub fn engine(path: &Path, language: &Language) -> Result<EngineBuilder> {
     let folder = language.include_dirs.iter().fold(folder, Folder::include_dir);
     let folder = language.template_encoding.iter().fold(folder, Folder::encoding);
 
-    let mut engine = Engine::builder().loader(folder);
+    let mut engine = Engine::builder();
+    engine = if is_quiet { engine.loader(folder) } else { engine.loader(Announcing::new(folder)) };
     engine = language.dialect.into_iter().fold(engine, EngineBuilder::dialect);
     engine = language.escape.into_iter().fold(engine, EngineBuilder::escape);
     engine = language.fillin.syntax.iter().fold(engine, |engine, (role, characters)| engine.syntax(role, characters));
@@ -55,9 +57,10 @@ pub fn limits(flags: &args::Limits) -> Limits {
 }
 
 /// The template of a job.
-pub fn template(choice: &TemplateChoice, data: &Data, globals: &Globals, flags: &args::Limits) -> Result<Template> {
+pub fn template(args: &args::Job) -> Result<Template> {
+    let args::Job { template: choice, data, globals, run, limits: flags, .. } = args;
     refuse_swapped(&choice.path, &data.files)?;
-    let mut engine = engine(&choice.path, &choice.language)?;
+    let mut engine = engine(&choice.path, &choice.language, run.quiet)?;
     for global in &globals.0 {
         engine = match global {
             Global::File(path) => engine.globals(&source(path).read_value()?),

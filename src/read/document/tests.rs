@@ -51,7 +51,12 @@ fn any_json(leaves: impl Strategy<Value = Json> + 'static) -> impl Strategy<Valu
 fn scalars() -> impl Strategy<Value = Json> {
     let text = prop_oneof![any::<String>(), "(?s).{0,40}", "[-a-z0-9:#~. ]{0,6}"];
     let float = prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL;
-    prop_oneof![any::<bool>().prop_map_into(), any::<i64>().prop_map_into(), float.prop_map_into(), text.prop_map_into()]
+    prop_oneof![
+        any::<bool>().prop_map_into(),
+        any::<i64>().prop_map_into(),
+        float.prop_map_into(),
+        text.prop_map_into()
+    ]
 }
 
 fn scalars_or_null() -> impl Strategy<Value = Json> {
@@ -122,7 +127,8 @@ proptest! {
 
 #[test]
 fn json_keeps_long_integers_pairs_of_surrogates_and_the_last_of_a_key() {
-    let text = r#"[-9223372036854775808, 9223372036854775808, "\ud83d\ude00\/", {"a":1,"b":2,"\u0061":3}, {"a":4,"b":5}]"#;
+    let text =
+        r#"[-9223372036854775808, 9223372036854775808, "\ud83d\ude00\/", {"a":1,"b":2,"\u0061":3}, {"a":4,"b":5}]"#;
     let expected = r#"[-9223372036854775808,{"big":"9223372036854775808"},"😀/",{"a":3,"b":2},{"a":4,"b":5}]"#;
     assert_eq!(read(Syntax::Json, text), expected);
 }
@@ -181,7 +187,8 @@ mod toml {
 
     #[test]
     fn keeps_dates_types_and_order() {
-        let text = "z = 1979-05-27T07:32:00-08:00\ny = { b = 1.0, a = inf }\nx = [07:32:00, \"2024-01-01\"]\n\n[[w]]\nv = 1\n";
+        let text =
+            "z = 1979-05-27T07:32:00-08:00\ny = { b = 1.0, a = inf }\nx = [07:32:00, \"2024-01-01\"]\n\n[[w]]\nv = 1\n";
         assert_eq!(convert(Syntax::Toml, text, Syntax::Toml), text);
     }
 

@@ -43,7 +43,12 @@ pub(super) fn of_map<'a>(map: Map<'a>, step: &str, work: &mut Work<'a>) -> Resul
     })
 }
 
-pub(super) fn of_scalar<'a>(value: Value<'a>, step: &str, notation: Notation, work: &mut Work<'a>) -> Result<Value<'a>> {
+pub(super) fn of_scalar<'a>(
+    value: Value<'a>,
+    step: &str,
+    notation: Notation,
+    work: &mut Work<'a>,
+) -> Result<Value<'a>> {
     match (step, shown(value)) {
         ("self", _) => Ok(value),
         ("intValue", _) => as_integer(value, work).map(Value::int),

@@ -82,7 +82,8 @@ mod tests {
     #[test]
     fn agrees_with_the_standard_library() {
         let (fits, longer) = ("aB".repeat(PADDING / 2), "aB".repeat(PADDING / 2) + "c");
-        for text in ["", "MiXed 1", "Straße", "İstanbul", "ΟΔΥΣΣΕΥΣ Σ ΑΣ. Α\u{301}Σ", "美咲", &fits, &longer] {
+        for text in ["", "MiXed 1", "Straße", "İstanbul", "ΟΔΥΣΣΕΥΣ Σ ΑΣ. Α\u{301}Σ", "美咲", &fits, &longer]
+        {
             assert_eq!(upper(text, &mut work()).unwrap().as_text(), Some(&*text.to_uppercase()));
             assert_eq!(lower(text, &mut work()).unwrap().as_text(), Some(&*text.to_lowercase()));
         }

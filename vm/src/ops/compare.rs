@@ -97,7 +97,12 @@ impl<'a> Side<'a> {
 
 /// The order of two values that are nil, numbers or dates.
 #[inline]
-fn by_meaning<'a>(left: Value<'a>, right: Value<'a>, purpose: Purpose, work: &mut Work<'a>) -> Result<Option<Ordering>> {
+fn by_meaning<'a>(
+    left: Value<'a>,
+    right: Value<'a>,
+    purpose: Purpose,
+    work: &mut Work<'a>,
+) -> Result<Option<Ordering>> {
     match (left.kind(), right.kind()) {
         (Kind::Int(left), Kind::Int(right)) => return Ok(Some(left.cmp(&right))),
         (Kind::Text(left), Kind::Text(right)) if left == right => {

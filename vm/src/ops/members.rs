@@ -83,7 +83,11 @@ fn by_index<'a>(value: Value<'a>, step: &str, work: &mut Work<'a>) -> Result<Opt
     let is_index = step == "0" || step.starts_with(|first| matches!(first, '1'..='9'));
     let index = step.parse::<usize>().ok().filter(|_| is_index);
     if let Some(items) = value.as_list() {
-        return Ok(if step == "length" { Some(count(items.len())) } else { index.and_then(|at| items.get(at).copied()) });
+        return Ok(if step == "length" {
+            Some(count(items.len()))
+        } else {
+            index.and_then(|at| items.get(at).copied())
+        });
     }
     let Some(text) = shown(value) else { return Ok(None) };
     work.meter.scan(text.len())?;

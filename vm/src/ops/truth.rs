@@ -20,7 +20,9 @@ pub fn test<'a>(value: Value<'a>, test: Test, rules: &Rules, work: &mut Work<'a>
             (Kind::Int(number), Some(guard)) => lacks(itoa::Buffer::new().format(number), guard),
             _ => matches!(kind, Kind::Text(_) | Kind::Int(_)),
         },
-        Test::Scalar => matches!(kind, Kind::Text(_) | Kind::Int(_) | Kind::Float(_) | Kind::BigInt(_) | Kind::Typed(_)),
+        Test::Scalar => {
+            matches!(kind, Kind::Text(_) | Kind::Int(_) | Kind::Float(_) | Kind::BigInt(_) | Kind::Typed(_))
+        }
         Test::Boolean => match kind {
             Kind::Bool(_) | Kind::Typed(Typed { stored: Stored::Bool(_), .. }) => true,
             Kind::Text(text) => value.is_cell() && (text.is_empty() || spelled_boolean(text).is_some()),

@@ -62,10 +62,10 @@ Examples:
 pub enum Command {
     /// Merge a template with every record
     #[command(after_help = RENDER_EXAMPLES)]
-    Render(Box<Render>),
+    Render(Box<Job>),
     /// List the names that a template needs and hold them against the data; write nothing
     #[command(after_help = CHECK_EXAMPLES)]
-    Check(Box<Check>),
+    Check(Box<Job>),
     /// Fill the Fillin references in a JSON, TOML or YAML file
     #[command(after_help = FILL_EXAMPLES)]
     Fill(Fill),
@@ -82,8 +82,9 @@ pub enum Command {
     },
 }
 
+// `check` takes all that `render` does, so that a command line can be tried by changing one word.
 #[derive(Args)]
-pub struct Render {
+pub struct Job {
     #[command(flatten)]
     pub template: TemplateChoice,
     #[command(flatten)]
@@ -92,20 +93,6 @@ pub struct Render {
     pub globals: Globals,
     #[command(flatten)]
     pub output: Output,
-    #[command(flatten)]
-    pub run: Run,
-    #[command(flatten)]
-    pub limits: Limits,
-}
-
-#[derive(Args)]
-pub struct Check {
-    #[command(flatten)]
-    pub template: TemplateChoice,
-    #[command(flatten)]
-    pub data: Data,
-    #[command(flatten)]
-    pub globals: Globals,
     #[command(flatten)]
     pub run: Run,
     #[command(flatten)]
@@ -150,6 +137,9 @@ pub struct Compile {
 
 #[derive(Args)]
 pub struct Disassemble {
+    /// Show no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
     #[command(flatten)]
     pub template: TemplateChoice,
 }

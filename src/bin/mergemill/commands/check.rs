@@ -2,16 +2,16 @@
 
 use mergemill::{Found, Need, Report, Result, SourceReport, Template};
 
-use crate::args::Check;
+use crate::args::Job;
 use crate::diagnostics::{self, count, printable};
 use crate::{Status, setup};
 
 /// One very long name should not push all the others' findings off the screen.
 const MAX_ALIGNED_WIDTH: usize = 32;
 
-pub fn check(args: &Check) -> Result<Status> {
+pub fn check(args: &Job) -> Result<Status> {
     let sources = setup::sources(&args.data)?;
-    let template = setup::template(&args.template, &args.data, &args.globals, &args.limits)?;
+    let template = setup::template(args)?;
     let report = setup::job(&template, &args.data, &args.run).check(sources)?;
 
     super::render::report_findings(&report.summary, args.run.quiet);

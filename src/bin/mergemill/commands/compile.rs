@@ -47,7 +47,7 @@ pub fn compile(args: &Compile) -> Result<Status> {
 
 /// One template, or all those of a bundle.
 fn load(entry: &Entry, args: &Compile) -> Result<Vec<(String, Template)>> {
-    let engine = setup::engine(&entry.path, &args.language)?.build()?;
+    let engine = setup::engine(&entry.path, &args.language, args.quiet)?.build()?;
     if setup::is_bundle(&entry.path) {
         let bundle = engine.open_bundle(&entry.path)?;
         return bundle.names().map(|name| Ok((name.to_owned(), bundle.get(name)?))).collect();

@@ -37,9 +37,11 @@ pub fn fill(args: &args::Fill) -> Result<Status> {
 }
 
 pub fn disassemble(args: &args::Disassemble) -> Result<Status> {
-    let engine = setup::engine(&args.template.path, &args.template.language)?.build()?;
+    let engine = setup::engine(&args.template.path, &args.template.language, args.quiet)?.build()?;
     let template = setup::load(&engine, &args.template)?;
-    diagnostics::warnings(&template.warnings(), 0);
+    if !args.quiet {
+        diagnostics::warnings(&template.warnings(), 0);
+    }
     print(template.disassemble().as_bytes())?;
     Ok(Status::Success)
 }

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use mergemill::{Error, ErrorKind, Existing, OnError, Result, Sink, Stopped, Summary, Template, WholeFile};
 
-use crate::args::{self, Global, Output, OutputFormat, Render};
+use crate::args::{self, Global, Job, Output, OutputFormat};
 use crate::diagnostics::{self, count, remark};
 use crate::progress::Bar;
 use crate::signals::Interrupt;
 use crate::{Status, setup, usage};
 
-pub fn render(args: &Render) -> Result<Status> {
+pub fn render(args: &Job) -> Result<Status> {
     let on_error = on_error(&args.output)?;
     let sources = setup::sources(&args.data)?;
-    let template = setup::template(&args.template, &args.data, &args.globals, &args.limits)?;
+    let template = setup::template(args)?;
     let inputs = input_files(args, &template);
     let sink = sink(&args.output, &template)?.protect(&inputs)?;
 
@@ -57,7 +57,7 @@ fn on_error(output: &Output) -> Result<OnError> {
     }
 }
 
-fn input_files(args: &Render, template: &Template) -> Vec<PathBuf> {
+fn input_files(args: &Job, template: &Template) -> Vec<PathBuf> {
     let globals = args.globals.0.iter().filter_map(|global| match global {
         Global::File(path) => Some(path),
         Global::Text(..) => None,
@@ -125,7 +125,7 @@ pub(super) fn report_findings(summary: &Summary, is_quiet: bool) {
     }
 }
 
-fn report_end(summary: &Summary, args: &Render) -> Status {
+fn report_end(summary: &Summary, args: &Job) -> Status {
     report_findings(summary, args.run.quiet);
     if !args.run.quiet {
         let target = match (&args.output.output_each, output_file(&args.output)) {
@@ -153,7 +153,7 @@ fn details(summary: &Summary) -> String {
     counts.into_iter().flatten().chain(guesses).collect()
 }
 
-fn report_stop(stopped: &Stopped, args: &Render) {
+fn report_stop(stopped: &Stopped, args: &Job) {
     let (error, summary) = (stopped.error(), stopped.summary());
     report_findings(summary, args.run.quiet);
     match error.kind() {

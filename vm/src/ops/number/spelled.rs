@@ -151,7 +151,8 @@ mod tests {
 
     #[test]
     fn refuses_what_is_no_number() {
-        let texts = ["", "$", ".", "5,", "1,2,3", "1,23.4", "1.2.3", "31.01.2024", "12 34", "--1", "(-1)", "$1€", "A12"];
+        let texts =
+            ["", "$", ".", "5,", "1,2,3", "1,23.4", "1.2.3", "31.01.2024", "12 34", "--1", "(-1)", "$1€", "A12"];
         for text in texts.into_iter().chain(["12 kg", "2024-01-31", "1,234,56", "1,234 567", "(1", "1e", "5$%"]) {
             let reading = read(text, None, false);
             assert_eq!(reading, Reading::Unreadable, "{text}");

@@ -18,11 +18,13 @@ fn write<'a>(value: Value<'a>, depth: usize, work: &mut Work<'a>, out: &mut Writ
         Kind::List(items) => write_items(items, ["[", ",", "]"], depth, work, out, |&item, depth, work, out| {
             write(item, depth, work, out)
         }),
-        Kind::Map(map) => write_items(map.entries(), ["{", ",", "}"], depth, work, out, |(key, item), depth, work, out| {
-            write_string(key, work, out)?;
-            out.push(':')?;
-            write(item, depth, work, out)
-        }),
+        Kind::Map(map) => {
+            write_items(map.entries(), ["{", ",", "}"], depth, work, out, |(key, item), depth, work, out| {
+                write_string(key, work, out)?;
+                out.push(':')?;
+                write(item, depth, work, out)
+            })
+        }
         Kind::Float(number) if !number.is_finite() => out.push_str("null"),
         Kind::Absent | Kind::Nil | Kind::Closure(_) | Kind::Function(_) => out.push_str("null"),
         Kind::Bool(_) | Kind::Int(_) | Kind::Float(_) | Kind::BigInt(_) => print(value, Notation::Json, work, out),

@@ -20,12 +20,14 @@ pub(super) fn write<'a>(
         Kind::List(items) => write_items(items, ["(", ", ", ")"], depth, work, out, |&item, depth, work, out| {
             write(item, notation, depth, work, out)
         }),
-        Kind::Map(map) => write_items(map.entries(), ["{", "", "}"], depth, work, out, |(key, item), depth, work, out| {
-            write_word(key, work, out)?;
-            out.push_str(" = ")?;
-            write(item, notation, depth, work, out)?;
-            out.push_str("; ")
-        }),
+        Kind::Map(map) => {
+            write_items(map.entries(), ["{", "", "}"], depth, work, out, |(key, item), depth, work, out| {
+                write_word(key, work, out)?;
+                out.push_str(" = ")?;
+                write(item, notation, depth, work, out)?;
+                out.push_str("; ")
+            })
+        }
         Kind::Absent | Kind::Nil => out.push_str("\"<null>\""),
         _ => {
             // Whether a number needs quotes is known only once it is printed.
