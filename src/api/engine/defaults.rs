@@ -103,7 +103,8 @@ pub(super) fn foreign_tags(text: &str, options: &Options) -> Option<Note> {
         return None;
     }
     let pair = |open: &str, close: &str| text.find(open).filter(|&at| text[at + open.len()..].contains(close));
-    let signs: [(Dialect, &str, &dyn Fn() -> Option<usize>); 6] = [
+    type Finder<'f> = &'f dyn Fn() -> Option<usize>;
+    let signs: [(Dialect, &str, Finder<'_>); 6] = [
         (Dialect::Sts, "--dialect sts", &|| pair("%«", "»").or_else(|| pair("%IF", "\n%ENDIF"))),
         (Dialect::Merge, "--dialect merge", &|| pair("«", "»")),
         (Dialect::Mustache, "--dialect mustache", &|| pair("{{", "}}")),

@@ -10,11 +10,6 @@ use mergemill_vm::error::Place;
 pub struct Location(pub(crate) Place);
 
 impl Location {
-    /// A whole line, or a spreadsheet's row, whose text is not at hand.
-    pub(crate) fn of_line(file: impl Into<String>, line: usize) -> Self {
-        Self(Place { file: file.into(), line, column: 1, excerpt: String::new(), mark: 0..0 })
-    }
-
     /// The name of the template or file.
     pub fn file(&self) -> &str {
         &self.0.file
