@@ -24,6 +24,7 @@ pub(super) fn sql_value(
     let is_bare = match value.kind() {
         Kind::Int(_) | Kind::BigInt(_) | Kind::Bool(_) => true,
         Kind::Float(number) => number.is_finite(),
+        Kind::Typed(cell) => cell.is_plain_number(),
         _ => false,
     };
     // Two minus signs would start a comment, and a letter before a quote would change the kind of literal.

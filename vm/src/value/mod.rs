@@ -35,11 +35,22 @@ pub enum Kind<'a> {
     Function(u32),
 }
 
-/// A table's cell that prints one way and computes another: `15%` is 0.15.
+/// A table's cell that prints one way and computes another: `15%` is 0.15. Exact decimals take this form too.
 #[derive(Clone, Copy, Debug)]
 pub struct Typed<'a> {
     pub shown: &'a str,
     pub stored: Stored,
+}
+
+impl Typed<'_> {
+    /// Whether it is a number that shows as JSON and SQL would write one: `-4.50`, but not `0017` or `15%`.
+    pub fn is_plain_number(&self) -> bool {
+        let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let unsigned = self.shown.strip_prefix('-').unwrap_or(self.shown);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "0"));
+        let has_leading_zero = whole.len() > 1 && whole.starts_with('0');
+        matches!(self.stored, Stored::Number(_)) && are_digits(whole) && are_digits(fraction) && !has_leading_zero
+    }
 }
 
 /// What a [`Typed`] cell computes with.

@@ -3,10 +3,10 @@
 use super::{print, write_items};
 use crate::error::Result;
 use crate::program::Notation;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Stored, Typed, Value};
 use crate::work::{Work, Writer};
 
-/// Writes a whole value as compact JSON. A cell is a string, and what JSON cannot hold is `null`.
+/// Writes a whole value as compact JSON. A cell of text is a string, and what JSON cannot hold is `null`.
 pub fn write_json<'a>(value: Value<'a>, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
     write(value, 0, work, out)
 }
@@ -14,6 +14,8 @@ pub fn write_json<'a>(value: Value<'a>, work: &mut Work<'a>, out: &mut Writer<'_
 fn write<'a>(value: Value<'a>, depth: usize, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
     match value.kind() {
         Kind::Text(text) => write_string(text, work, out),
+        Kind::Typed(cell) if cell.is_plain_number() => print(value, Notation::Json, work, out),
+        Kind::Typed(&Typed { stored: Stored::Bool(flag), .. }) => print(Value::bool(flag), Notation::Json, work, out),
         Kind::Typed(cell) => write_string(cell.shown, work, out),
         Kind::List(items) => write_items(items, ["[", ",", "]"], depth, work, out, |&item, depth, work, out| {
             write(item, depth, work, out)
