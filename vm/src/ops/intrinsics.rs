@@ -59,7 +59,7 @@ fn scanned<'a>(value: Value<'a>, notation: Notation, work: &mut Work<'a>) -> Res
 }
 
 fn prints_as<'a>(value: Value<'a>, text: Value<'a>, notation: Notation, work: &mut Work<'a>) -> Result<bool> {
-    if matches!(value.kind(), Kind::List(_) | Kind::Map(_) | Kind::Closure(_) | Kind::Function(_)) {
+    if matches!(value.kind(), Kind::Absent | Kind::List(_) | Kind::Map(_) | Kind::Closure(_) | Kind::Function(_)) {
         return Ok(false);
     }
     Ok(printed(value, notation, work)? == scanned(text, notation, work)?)
@@ -113,6 +113,7 @@ mod tests {
         assert_eq!(["1", "2", "-1"].map(|at| run(Intrinsic::Index, &[items, text(at)])), ["b", "", ""]);
         assert_eq!(run(Intrinsic::PrintsAs, &[Value::float(3.0), text("3")]), "true");
         assert_eq!(run(Intrinsic::PrintsAs, &[items, text("(a, b)")]), "false");
+        assert_eq!(run(Intrinsic::PrintsAs, &[Value::ABSENT, text("")]), "false");
         assert_eq!(run(Intrinsic::Map, &[text("k"), items]), "{k = (a, b); }");
         assert_eq!(run(Intrinsic::Member, &[entries, text("k")]), "v");
         assert_eq!(run(Intrinsic::Replace, &[entries, text("k"), text("w")]), "{k = w; }");
