@@ -1,5 +1,7 @@
 //! Compiles a template once into bytecode, and runs it for every record.
 
+#![warn(missing_docs, missing_debug_implementations)]
+
 mod api;
 mod check;
 mod fill;
@@ -7,9 +9,13 @@ mod job;
 mod output;
 mod read;
 
-pub use api::*;
-pub use check::*;
-pub use fill::*;
-pub use job::*;
-pub use output::*;
-pub use read::*;
+pub use api::{
+    Bundle, BundleBuilder, Cache, CacheBuilder, Call, CancelToken, Command, CommandCall, Dialect, Engine,
+    EngineBuilder, Error, ErrorKind, Escape, Flow, Folder, Header, HostError, Limits, LoadRequest, Loader, Location,
+    Memory, Problem, Record, Renderer, Result, Row, Scope, Template, TemplateFile, Value, ValueRef, Warning,
+};
+pub use check::{Found, Need, Report, SourceReport};
+pub use fill::Fill;
+pub use job::{Job, OnError, Progress, Sink, Stopped, Summary};
+pub use output::{Existing, WholeFile};
+pub use read::{DateOrder, Decimal, Detected, Format, Source};

@@ -14,6 +14,7 @@ mod run;
 mod summary;
 mod warnings;
 
+use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ pub use output::Sink;
 pub(crate) use output::{Merged, Output, Refusal};
 pub use summary::{Progress, Stopped, Summary};
 
-use crate::{Error, ErrorKind, Source, Template};
+use crate::{CancelToken, Error, ErrorKind, Source, Template};
 
 /// What a job does with a record that fails.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,9 +93,9 @@ impl<'a> Job<'a> {
         self
     }
 
-    /// Stops the job soon after the flag is set, even in the middle of a record.
-    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.cancelled = Some(flag);
+    /// Stops the job soon after the token is cancelled, even in the middle of a record.
+    pub fn cancel_token(mut self, token: &CancelToken) -> Self {
+        self.cancelled = Some(Arc::clone(&token.0));
         self
     }
 
@@ -105,6 +106,12 @@ impl<'a> Job<'a> {
     /// Merges the sources' records, numbered from 1 across them all. With no source, it merges one empty record.
     pub fn run(self, sources: impl IntoIterator<Item = Source>, sink: Sink<'_>) -> Result<Summary, Stopped> {
         run::run(self, sources.into_iter().collect(), sink)
+    }
+}
+
+impl fmt::Debug for Job<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Job").field("template", self.template).field("threads", &self.threads).finish_non_exhaustive()
     }
 }
 

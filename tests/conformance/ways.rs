@@ -42,6 +42,6 @@ impl Way {
             let checksum = crc32fast::hash(&bytes[12..]);
             bytes[8..12].copy_from_slice(&checksum.to_le_bytes());
         }
-        case.host().build()?.bundle(bytes)?.get(NAME)
+        Bundle::from_bytes(&case.host().build()?, bytes)?.get(NAME)
     }
 }

@@ -1,11 +1,9 @@
 //! Inputs and outputs that fail, stall or panic. A job that got any of these wrong would hang.
 
 use std::io::{self, Cursor, Read, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 
-use mergemill::{ErrorKind, Job, Sink, Source};
+use mergemill::{CancelToken, ErrorKind, Job, Sink, Source};
 
 use crate::{compile, csv, numbered, run, skipping};
 
@@ -106,8 +104,8 @@ impl Write for Relay {
 fn a_slow_stream_gets_each_text_at_once_and_can_be_cancelled() {
     for (header, row) in [("a,b\n", "é,2\n"), ("a\n", "é\n"), ("", "{\"a\":\"é\"}\n")] {
         let ((reader, mut writer), (relay, texts)) = (io::pipe().unwrap(), mpsc::channel());
-        let (template, flag) = (compile("«a»"), Arc::new(AtomicBool::new(false)));
-        let job = Job::new(&template).threads(3).cancel_flag(Arc::clone(&flag));
+        let (template, token) = (compile("«a»"), CancelToken::new());
+        let job = Job::new(&template).threads(3).cancel_token(&token);
         let stopped = std::thread::scope(|scope| {
             let running = scope.spawn(|| job.run([Source::reader("pipe", reader)], Sink::writer(Relay(relay))));
             writer.write_all(header.as_bytes()).unwrap();
@@ -115,7 +113,7 @@ fn a_slow_stream_gets_each_text_at_once_and_can_be_cancelled() {
                 writer.write_all(row.as_bytes()).unwrap();
                 assert_eq!(texts.recv().unwrap(), "é".as_bytes());
             }
-            flag.store(true, Ordering::Relaxed);
+            token.cancel();
             running.join().unwrap().unwrap_err()
         });
         assert_eq!((stopped.error().kind(), stopped.summary().resume_at), (ErrorKind::Cancelled, 4));

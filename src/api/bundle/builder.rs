@@ -11,7 +11,7 @@ use super::container::{self, Entry, File, Include};
 use super::rename::{is_absolute, renamed};
 use super::{code, options};
 use crate::api::loader::tidy;
-use crate::{Error, ErrorKind, Result, SourceFile, Template};
+use crate::{Error, ErrorKind, Result, Template, TemplateFile};
 
 /// Gathers templates into a [`Bundle`](crate::Bundle). The same templates give the same bytes, in any order.
 ///
@@ -40,16 +40,16 @@ impl BundleBuilder {
     /// If the name is taken, empty, or an absolute path.
     pub fn add(&mut self, name: &str, template: &Template) -> Result<&mut Self> {
         let name = tidy(name);
-        let fault = if name.is_empty() || is_absolute(&name) {
-            "is not a relative name"
-        } else if self.templates.contains_key(&name) {
-            "is in the bundle already"
-        } else {
-            let template = renamed(template, &name)?;
-            self.templates.insert(name, template);
-            return Ok(self);
-        };
-        Err(Error::new(ErrorKind::Options, format!("`{}` {fault}", excerpt(&name))))
+        let refusal = |fault| Err(Error::new(ErrorKind::Options, format!("`{}` {fault}", excerpt(&name))));
+        if name.is_empty() || is_absolute(&name) {
+            return refusal("is not a relative name");
+        }
+        if self.templates.contains_key(&name) {
+            return refusal("is in the bundle already");
+        }
+        let template = renamed(template, &name)?;
+        self.templates.insert(name, template);
+        Ok(self)
     }
 
     /// The bundle's bytes.
@@ -105,7 +105,7 @@ fn own_file(template: &Template) -> File<'_> {
     File { name: template.name(), text: template.source() }
 }
 
-fn included_file(file: &SourceFile) -> File<'_> {
+fn included_file(file: &TemplateFile) -> File<'_> {
     File { name: file.name(), text: file.text() }
 }
 

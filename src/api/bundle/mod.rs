@@ -21,7 +21,7 @@ pub(super) use stored::reuse;
 
 use super::engine::Context;
 use super::loader::tidy;
-use crate::{Dialect, Engine, Error, ErrorKind, LoadRequest, Loader, Result, SourceFile, Template};
+use crate::{Dialect, Engine, Error, ErrorKind, LoadRequest, Loader, Result, Template, TemplateFile};
 use container::Container;
 use stored::Stored;
 
@@ -36,7 +36,7 @@ use stored::Stored;
 /// let engine = Engine::new();
 /// let bytes = Bundle::builder().add("hello", &engine.compile("hello", "Hello, «name».")?)?.to_bytes()?;
 ///
-/// let bundle = engine.bundle(bytes)?;
+/// let bundle = Bundle::from_bytes(&engine, bytes)?;
 /// assert_eq!(bundle.get("hello")?.render(&serde_json::json!({"name": "Ada"}))?, "Hello, Ada.");
 /// # Ok::<(), mergemill::Error>(())
 /// ```
@@ -52,31 +52,6 @@ struct Files {
     engine: Engine,
 }
 
-impl Engine {
-    /// Opens a bundle from a `Vec<u8>`, or from `include_bytes!`.
-    ///
-    /// Its templates get this engine's functions, globals and limits. An option that is set on the engine wins over
-    /// the one that a template was compiled with, and has it compiled again.
-    ///
-    /// # Errors
-    /// With [`ErrorKind::Bundle`] if the bytes are damaged, or come from a later format.
-    pub fn bundle(&self, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Bundle> {
-        let container = Container::open(bytes)?;
-        let templates = (0..container.entries).map(|_| OnceLock::new()).collect();
-        Ok(Bundle { files: Arc::new(Files { container, engine: self.clone() }), templates })
-    }
-
-    /// Opens the bundle in a file.
-    ///
-    /// # Errors
-    /// If the file cannot be read, and otherwise as [`Engine::bundle`].
-    pub fn open_bundle(&self, path: impl AsRef<Path>) -> Result<Bundle> {
-        let name = path.as_ref().display();
-        let bytes = read(path.as_ref()).map_err(|cause| Error::io(format_args!("cannot read `{name}`"), cause))?;
-        self.bundle(bytes).map_err(|error| error.about(name))
-    }
-}
-
 /// Reads no further than shows that a file is no bundle.
 fn read(path: &Path) -> std::io::Result<Vec<u8>> {
     let (file, mut bytes) = (File::open(path)?, Vec::new());
@@ -88,6 +63,29 @@ fn read(path: &Path) -> std::io::Result<Vec<u8>> {
 }
 
 impl Bundle {
+    /// Opens a bundle from a `Vec<u8>`, or from `include_bytes!`.
+    ///
+    /// Its templates get the engine's functions, globals and limits. An option that is set on the engine wins over
+    /// the one that a template was compiled with, and has it compiled again.
+    ///
+    /// # Errors
+    /// With [`ErrorKind::Bundle`] if the bytes are damaged, or come from a later format.
+    pub fn from_bytes(engine: &Engine, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        let container = Container::open(bytes)?;
+        let templates = (0..container.entries).map(|_| OnceLock::new()).collect();
+        Ok(Self { files: Arc::new(Files { container, engine: engine.clone() }), templates })
+    }
+
+    /// Opens the bundle in a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, and otherwise as [`Bundle::from_bytes`].
+    pub fn open(engine: &Engine, path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display();
+        let bytes = read(path.as_ref()).map_err(|cause| Error::io(format_args!("cannot read `{name}`"), cause))?;
+        Self::from_bytes(engine, bytes).map_err(|error| error.about(name))
+    }
+
     /// Starts a new bundle.
     pub fn builder() -> BundleBuilder {
         BundleBuilder::default()
@@ -146,7 +144,7 @@ impl Bundle {
 }
 
 impl Loader for Files {
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
         for name in request.candidates() {
             // The data may choose among the templates, but not among all that they happen to include.
             let index = match self.container.find_entry(&name)? {
@@ -155,7 +153,7 @@ impl Loader for Files {
                 None => self.container.find_file(&name)?,
             };
             if let Some(index) = index {
-                return self.container.file(index).map(|file| Some(SourceFile::new(file.name, file.text)));
+                return self.container.file(index).map(|file| Some(TemplateFile::new(file.name, file.text)));
             }
         }
         self.engine.0.loader.as_ref().map_or(Ok(None), |loader| loader.load(request))

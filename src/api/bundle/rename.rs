@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::api::engine::Inclusion;
 use crate::api::loader::tidy;
-use crate::{Result, SourceFile, Template};
+use crate::{Result, Template, TemplateFile};
 
 /// Names reach the bytecode's tables, so a template whose names change is compiled again.
 pub(super) fn renamed(template: &Template, name: &str) -> Result<Template> {
@@ -16,7 +16,7 @@ pub(super) fn renamed(template: &Template, name: &str) -> Result<Template> {
     let new_name = |old: &str| names.get(old).map_or(old, String::as_str).to_owned();
     let rename = |old: &Inclusion| Inclusion {
         beside: new_name(&old.beside),
-        file: old.file.as_ref().map(|file| SourceFile { name: new_name(file.name()).into(), ..file.clone() }),
+        file: old.file.as_ref().map(|file| TemplateFile { name: new_name(file.name()).into(), ..file.clone() }),
         ..old.clone()
     };
     let inclusions: Vec<_> = template.inclusions().iter().map(rename).collect();
@@ -32,7 +32,7 @@ fn new_names<'t>(template: &'t Template, name: &str) -> BTreeMap<&'t str, String
     let mut names = BTreeMap::from([(old, name.to_owned())]);
     let mut taken = BTreeSet::from([name.to_owned()]);
     for inclusion in template.inclusions() {
-        let Some(old) = inclusion.file.as_ref().map(SourceFile::name).filter(|old| !names.contains_key(old)) else {
+        let Some(old) = inclusion.file.as_ref().map(TemplateFile::name).filter(|old| !names.contains_key(old)) else {
             continue;
         };
         // A file from elsewhere goes by the name that asked for it.

@@ -10,7 +10,7 @@ use mergemill_compiler::{Compiled, Options};
 use super::container::{Container, File, damaged};
 use super::{code, options};
 use crate::api::engine::{Context, Inclusion};
-use crate::{Result, SourceFile, Template};
+use crate::{Result, Template, TemplateFile};
 
 pub(super) struct Stored<'c> {
     pub file: File<'c>,
@@ -29,11 +29,11 @@ impl<'c> Stored<'c> {
         for include in &entry.includes {
             let file = match include.file.map(|index| files.entry(index)) {
                 None => None,
-                Some(Entry::Occupied(known)) => Some(SourceFile::clone(known.get())),
+                Some(Entry::Occupied(known)) => Some(TemplateFile::clone(known.get())),
                 Some(Entry::Vacant(place)) => {
                     let File { name, text } = container.file(*place.key())?;
                     room = room.checked_sub(name.len() + text.len()).ok_or_else(|| damaged("it includes too much"))?;
-                    Some(place.insert(SourceFile::new(name, text)).clone())
+                    Some(place.insert(TemplateFile::new(name, text)).clone())
                 }
             };
             let (name, beside) = (include.name.to_owned(), include.beside.to_owned());
@@ -50,7 +50,7 @@ impl<'c> Stored<'c> {
 }
 
 /// The template in a cache's file, if that is sound and was made from this source, these options and today's includes.
-pub(in crate::api) fn reuse(path: &Path, source: &SourceFile, context: &Context) -> Option<Template> {
+pub(in crate::api) fn reuse(path: &Path, source: &TemplateFile, context: &Context) -> Option<Template> {
     let container = Container::open(super::read(path).ok()?).ok()?;
     let stored = Stored::read(&container, container.find_entry(source.name()).ok()??).ok()?;
     if stored.file.text != source.text() || !stored.inclusions.iter().all(|inclusion| inclusion.is_current(context)) {

@@ -11,7 +11,7 @@ use mergemill_vm::program::Source;
 use mergemill_vm::value::Shape;
 
 use super::Engine;
-use crate::{LoadRequest, Loader, SourceFile};
+use crate::{LoadRequest, Loader, TemplateFile};
 
 /// All that a template is compiled under. What it compiles at run time is compiled under the same.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub(crate) struct Inclusion {
     pub name: String,
     pub beside: String,
     pub is_from_data: bool,
-    pub file: Option<SourceFile>,
+    pub file: Option<TemplateFile>,
 }
 
 impl Inclusion {
@@ -58,9 +58,9 @@ impl Context {
 
 pub(crate) struct Session<'s> {
     context: &'s Context,
-    known: AHashMap<(&'s str, &'s str), &'s Option<SourceFile>>,
+    known: AHashMap<(&'s str, &'s str), &'s Option<TemplateFile>>,
     /// Each name is asked for once, so a file that is saved meanwhile cannot be included in two versions.
-    asked: RefCell<BTreeMap<(String, String, bool), Option<SourceFile>>>,
+    asked: RefCell<BTreeMap<(String, String, bool), Option<TemplateFile>>>,
 }
 
 impl Session<'_> {
@@ -74,7 +74,7 @@ impl Session<'_> {
         asked.map(|((beside, name, is_from_data), file)| Inclusion { name, beside, is_from_data, file }).collect()
     }
 
-    fn fetch(&self, &Include { name, beside, is_from_data }: &Include<'_>) -> vm::Result<Option<SourceFile>> {
+    fn fetch(&self, &Include { name, beside, is_from_data }: &Include<'_>) -> vm::Result<Option<TemplateFile>> {
         match (self.known.get(&(name, beside)), &self.context.loader) {
             (Some(&file), _) => Ok(file.clone()),
             (None, None) => Ok(None),
@@ -90,7 +90,7 @@ impl Environment for Session<'_> {
         let key = (request.beside.to_owned(), request.name.to_owned(), request.is_from_data);
         let earlier = self.asked.borrow().get(&key).cloned();
         let file = earlier.map_or_else(|| self.fetch(request), Ok)?;
-        let source = file.as_ref().map(SourceFile::to_source);
+        let source = file.as_ref().map(TemplateFile::to_source);
         self.asked.borrow_mut().insert(key, file);
         Ok(source)
     }

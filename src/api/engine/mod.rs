@@ -20,7 +20,7 @@ pub(super) use defaults::Choices;
 pub(super) use environment::{Context, Inclusion};
 
 use super::host::Functions;
-use crate::{Error, ErrorKind, LoadRequest, Loader, Result, SourceFile};
+use crate::{Error, ErrorKind, LoadRequest, Loader, Result, TemplateFile};
 
 /// Compiles templates. It holds what they share: options, limits, globals, functions and a loader.
 ///
@@ -82,7 +82,7 @@ impl Engine {
         self.compile(file.name(), file.text())
     }
 
-    pub(super) fn read(&self, name: &str) -> Result<SourceFile> {
+    pub(super) fn read(&self, name: &str) -> Result<TemplateFile> {
         let missing = || Error::new(ErrorKind::NotFound, format!("there is no template `{}`", excerpt(name)));
         let loader = self.0.loader.as_ref().ok_or_else(|| missing().with_help("give the engine a loader"))?;
         loader.load(&LoadRequest::new(name))?.ok_or_else(missing)

@@ -14,7 +14,7 @@ use mergemill_vm::value::Shape;
 use super::defaults::foreign_tags;
 use super::{Context, Dialect, Escape, Inclusion};
 use crate::api::host::TemplateHost;
-use crate::{Error, ErrorKind, Location, Result, SourceFile, Warning};
+use crate::{Error, ErrorKind, Location, Result, TemplateFile, Warning};
 
 /// A compiled template, with its includes. It is cheap to clone, and any number of threads can render it at once.
 ///
@@ -66,7 +66,7 @@ impl Template {
     /// The names of the files that were included when it was compiled, as the loader gave them.
     pub fn includes(&self) -> impl Iterator<Item = &str> {
         let files = self.inclusions().iter().filter_map(|inclusion| inclusion.file.as_ref());
-        files.map(SourceFile::name).collect::<BTreeSet<_>>().into_iter()
+        files.map(TemplateFile::name).collect::<BTreeSet<_>>().into_iter()
     }
 
     /// What the compiler found doubtful, in the order of the source.

@@ -7,7 +7,7 @@ use std::path::{self, Component, Path, PathBuf};
 use mergemill_compiler::tree::MAX_SOURCE_BYTES;
 use mergemill_vm::error::excerpt;
 
-use super::{LoadRequest, Loader, SourceFile};
+use super::{LoadRequest, Loader, TemplateFile};
 use crate::{Error, ErrorKind, Result};
 
 /// UTF-16 takes two bytes for what the compiler counts as one, so a longer file cannot fit its limit.
@@ -85,7 +85,7 @@ impl Folder {
         resolve(path).is_ok_and(|path| folders.any(|folder| resolve(folder).is_ok_and(|root| path.starts_with(root))))
     }
 
-    fn read(&self, name: &Path, path: &Path) -> Result<SourceFile> {
+    fn read(&self, name: &Path, path: &Path) -> Result<TemplateFile> {
         // One file should have one name. But after a link to a folder, `..` does not undo the step before it.
         let short = without_dots(name);
         let is_same = short == name || real(&self.base().join(&short)).ok() == real(path).ok();
@@ -100,12 +100,12 @@ impl Folder {
         let decoded = crate::read::decode_text(&name, &bytes, self.encoding.as_deref()).map_err(|error| {
             Error::from(error).with_help("name the template's encoding with `--template-encoding`, or save it as UTF-8")
         })?;
-        Ok(SourceFile { guessed_encoding: decoded.guessed_encoding, ..SourceFile::new(name, decoded.text) })
+        Ok(TemplateFile { guessed_encoding: decoded.guessed_encoding, ..TemplateFile::new(name, decoded.text) })
     }
 }
 
 impl Loader for Folder {
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
         let is_confined = request.is_from_data || !self.trusts_templates;
         let (mut met_bounds, mut looked_inside) = (false, false);
         for name in self.candidates(request) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::{LoadRequest, Loader, SourceFile, tidy};
+use super::{LoadRequest, Loader, TemplateFile, tidy};
 use crate::Result;
 
 /// A [`Loader`] of texts kept in memory, under names that have `/` between folders.
@@ -19,7 +19,7 @@ use crate::Result;
 /// # Ok::<(), mergemill::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Memory(Arc<RwLock<BTreeMap<String, SourceFile>>>);
+pub struct Memory(Arc<RwLock<BTreeMap<String, TemplateFile>>>);
 
 impl Memory {
     /// A loader with no files yet.
@@ -30,7 +30,7 @@ impl Memory {
     /// Adds a file, or replaces the one of that name.
     pub fn insert(&self, name: impl AsRef<str>, text: impl AsRef<str>) {
         let name = tidy(name.as_ref());
-        let file = SourceFile::new(&name, text);
+        let file = TemplateFile::new(&name, text);
         self.0.write().unwrap_or_else(PoisonError::into_inner).insert(name, file);
     }
 
@@ -49,7 +49,7 @@ impl<N: AsRef<str>, T: AsRef<str>> FromIterator<(N, T)> for Memory {
 }
 
 impl Loader for Memory {
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
         let files = self.0.read().unwrap_or_else(PoisonError::into_inner);
         Ok(request.candidates().find_map(|name| files.get(&name).cloned()))
     }

@@ -17,12 +17,12 @@ use crate::Result;
 /// A loader that wraps another can redirect names, which is what MiscMerge calls an include resolver:
 ///
 /// ```
-/// use mergemill::{Engine, LoadRequest, Loader, Memory, Result, SourceFile};
+/// use mergemill::{Engine, LoadRequest, Loader, Memory, Result, TemplateFile};
 ///
 /// struct Themed(Memory);
 ///
 /// impl Loader for Themed {
-///     fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+///     fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
 ///         match request.name() {
 ///             "footer" => self.0.load(&request.renamed("winter/footer")),
 ///             _ => self.0.load(request),
@@ -40,11 +40,11 @@ pub trait Loader: Send + Sync + 'static {
     ///
     /// # Errors
     /// If the file cannot be read, or the name is not allowed.
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>>;
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>>;
 }
 
 impl<L: Loader + ?Sized> Loader for Arc<L> {
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
         (**self).load(request)
     }
 }
@@ -111,20 +111,20 @@ pub(super) fn tidy(name: &str) -> String {
 
 /// A [`Loader`]'s answer.
 #[derive(Clone, Debug, Eq)]
-pub struct SourceFile {
+pub struct TemplateFile {
     pub(super) name: Arc<str>,
     pub(super) text: Arc<str>,
     pub(super) guessed_encoding: Option<&'static str>,
 }
 
 /// Files of one name and text are equal, however they were saved.
-impl PartialEq for SourceFile {
+impl PartialEq for TemplateFile {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name && self.text == other.text
     }
 }
 
-impl SourceFile {
+impl TemplateFile {
     /// A file's name and text. The name shows in messages, and must be the same whichever way the file is reached.
     pub fn new(name: impl AsRef<str>, text: impl AsRef<str>) -> Self {
         Self { name: name.as_ref().into(), text: text.as_ref().into(), guessed_encoding: None }

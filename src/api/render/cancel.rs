@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// A switch that stops the renders which [heed it](crate::Renderer::cancel_token). Clones are the same switch.
+/// A switch that stops the [renderers](crate::Renderer::cancel_token) and [jobs](crate::Job::cancel_token) which heed
+/// it. Clones are the same switch.
 ///
 /// ```
 /// use mergemill::{CancelToken, Engine, ErrorKind, Limits};
@@ -32,5 +33,12 @@ impl CancelToken {
     /// Whether [`CancelToken::cancel`] has been called.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// For a signal handler, which can do little more than set a flag.
+impl From<Arc<AtomicBool>> for CancelToken {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use mergemill::{Folder, LoadRequest, Loader, Result, SourceFile};
+use mergemill::{Folder, LoadRequest, Loader, Result, TemplateFile};
 
 use crate::diagnostics;
 
@@ -20,7 +20,7 @@ impl Announcing {
 }
 
 impl Loader for Announcing {
-    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<SourceFile>> {
+    fn load(&self, request: &LoadRequest<'_>) -> Result<Option<TemplateFile>> {
         let found = self.folder.load(request)?;
         if let Some(file) = &found
             && let Some(encoding) = file.guessed_encoding()

@@ -75,9 +75,9 @@ pub fn load(engine: &Engine, choice: &TemplateChoice) -> Result<Template> {
     match (is_bundle(&choice.path), &choice.name) {
         (false, None) => load_file(engine, &choice.path),
         (false, Some(_)) => Err(usage(format!("{path} is no bundle"), "leave out `--name`")),
-        (true, Some(name)) => engine.open_bundle(&choice.path)?.get(name),
+        (true, Some(name)) => Bundle::open(engine, &choice.path)?.get(name),
         (true, None) => {
-            let bundle = engine.open_bundle(&choice.path)?;
+            let bundle = Bundle::open(engine, &choice.path)?;
             match bundle.names().collect::<Vec<_>>()[..] {
                 [only] => bundle.get(only),
                 ref names => {

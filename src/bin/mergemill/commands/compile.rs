@@ -49,7 +49,7 @@ pub fn compile(args: &Compile) -> Result<Status> {
 fn load(entry: &Entry, args: &Compile) -> Result<Vec<(String, Template)>> {
     let engine = setup::engine(&entry.path, &args.language, args.quiet)?.build()?;
     if setup::is_bundle(&entry.path) {
-        let bundle = engine.open_bundle(&entry.path)?;
+        let bundle = Bundle::open(&engine, &entry.path)?;
         return bundle.names().map(|name| Ok((name.to_owned(), bundle.get(name)?))).collect();
     }
     let name = setup::text_of(&entry.name)?.replace(std::path::MAIN_SEPARATOR, "/");

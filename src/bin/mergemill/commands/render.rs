@@ -30,7 +30,7 @@ pub fn render(args: &Job) -> Result<Status> {
         job = job.progress(move |progress| bar.update(progress));
     }
     let interrupt = Interrupt::watch();
-    let outcome = job.cancel_flag(interrupt.flag.clone()).run(sources, sink);
+    let outcome = job.cancel_token(&interrupt.flag.clone().into()).run(sources, sink);
 
     if shares_terminal {
         // The last text need not end its line.
