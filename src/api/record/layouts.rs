@@ -12,6 +12,7 @@ use mergemill_vm::value::Shape;
 const MAX_LAYOUTS: usize = 64;
 
 #[derive(Default)]
+#[allow(missing_debug_implementations, reason = "only the sealed trait makes it public")]
 pub struct Layouts {
     known: Vec<Layout>,
     /// Those met during the current conversion, which has borrowed `known`.
