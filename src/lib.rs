@@ -11,8 +11,8 @@ mod read;
 
 pub use api::{
     Bundle, BundleBuilder, Cache, CacheBuilder, Call, CancelToken, Command, CommandCall, Dialect, Engine,
-    EngineBuilder, Error, ErrorKind, Escape, Flow, Folder, Header, HostError, Limits, LoadRequest, Loader, Location,
-    Memory, Problem, Record, Renderer, Result, Row, Scope, Template, TemplateFile, Value, ValueRef, Warning,
+    EngineBuilder, Error, ErrorKind, Escape, Flow, Folder, Header, HostError, JsonText, Limits, LoadRequest, Loader,
+    Location, Memory, Problem, Record, Renderer, Result, Row, Scope, Template, TemplateFile, Value, ValueRef, Warning,
 };
 pub use check::{Found, Need, Report, SourceReport};
 pub use fill::Fill;

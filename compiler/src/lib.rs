@@ -24,6 +24,9 @@ pub use options::{ArgumentSyntax, CommandSyntax, Dialect, Environment, Escaping,
 pub use tree::Note;
 use tree::Tree;
 
+/// Changes with every change to this crate, and so with every change to what a template compiles to.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");
+
 #[derive(Debug)]
 pub struct Compiled {
     pub program: Program,

@@ -14,6 +14,6 @@ pub use cache::{Cache, CacheBuilder};
 pub use engine::{Dialect, Engine, EngineBuilder, Escape, Limits, Template};
 pub use host::{Call, Command, CommandCall, Flow, HostError, Scope};
 pub use loader::{Folder, LoadRequest, Loader, Memory, TemplateFile};
-pub use record::{Header, Record, Row, Value, ValueRef};
+pub use record::{Header, JsonText, Record, Row, Value, ValueRef};
 pub use render::{CancelToken, Renderer};
 pub use report::{Error, ErrorKind, Location, Problem, Result, Warning};

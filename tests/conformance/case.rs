@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use mergemill::{Engine, EngineBuilder, Memory, Result};
+use mergemill::{Engine, EngineBuilder, Memory};
+use regex_lite::Regex;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -21,7 +22,7 @@ pub struct Case {
     delimiters: Option<(String, String)>,
     syntax: BTreeMap<String, String>,
     globals: Option<Value>,
-    needs: Option<String>,
+    pub needs: Option<String>,
     expect: Option<Vec<String>>,
     expect_regex: Option<Vec<String>>,
     error: bool,
@@ -56,9 +57,9 @@ impl Case {
         self.syntax.iter().fold(builder, |builder, (role, characters)| builder.syntax(role, characters))
     }
 
-    pub fn judge(&self, outcome: Result<Merged>) -> Result<(), String> {
+    pub fn judge(&self, outcome: Result<Merged, String>) -> Result<(), String> {
         let (texts, problems) = match outcome {
-            Err(error) if self.error && !error.message().is_empty() => return Ok(()),
+            Err(error) if self.error && !error.is_empty() => return Ok(()),
             Err(error) => return Err(format!("failed: {error}")),
             Ok((texts, _)) if self.error => return Err(format!("wanted an error, got {texts:?}")),
             Ok(merged) => merged,
@@ -96,10 +97,7 @@ pub fn read(dialect: &str) -> Vec<Case> {
 fn read_lines(path: &Path) -> Vec<Case> {
     let text = fs::read_to_string(path).unwrap();
     let cases = text.lines().filter(|line| !line.is_empty()).map(|line| serde_json::from_str::<Value>(line).unwrap());
-    cases
-        .filter(|case| case.get("container").or(case.get("expect_regex")).is_none())
-        .map(|case| serde_json::from_value(case).unwrap())
-        .collect()
+    cases.filter(|case| case.get("container").is_none()).map(|case| serde_json::from_value(case).unwrap()).collect()
 }
 
 fn read_specification(folder: &Path) -> Vec<Case> {
@@ -126,6 +124,8 @@ fn read_specification(folder: &Path) -> Vec<Case> {
     cases
 }
 
+/// `regex_lite` has no back-references, so `\1` becomes a last group, which must equal the first.
 fn fits(pattern: &str, text: &str) -> bool {
-    pattern == text
+    let whole = Regex::new(&format!("^(?:{})$", pattern.replace(r"\1", "(?<again>.*)"))).unwrap();
+    whole.captures(text).is_some_and(|groups| groups.name("again").is_none_or(|again| again.as_str() == &groups[1]))
 }

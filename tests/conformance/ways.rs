@@ -11,12 +11,19 @@ pub enum Way {
     Tuned,
     Plain,
     Bundled,
+    /// From a bundle whose source is blotted out, which shows that it is the stored bytecode that runs.
+    Bytecode,
     /// From a bundle that is marked with another instruction set.
     Foreign,
 }
 
 impl Way {
-    pub const ALL: &[Self] = &[Self::Tuned, Self::Plain, Self::Bundled, Self::Foreign];
+    pub const ALL: &[Self] = &[Self::Tuned, Self::Plain, Self::Bundled, Self::Bytecode, Self::Foreign];
+
+    /// Fillin's rewriter reads the source while a record is merged.
+    pub fn suits(self, case: &Case) -> bool {
+        self != Self::Bytecode || case.dialect != "fillin"
+    }
 
     pub fn run(self, case: &Case) -> Result<Merged> {
         let mut renderer = self.template(case)?.renderer();
@@ -39,9 +46,14 @@ impl Way {
         let mut bytes = bundle.to_bytes()?;
         if self == Self::Foreign {
             bytes[16] ^= 1;
-            let checksum = crc32fast::hash(&bytes[12..]);
-            bytes[8..12].copy_from_slice(&checksum.to_le_bytes());
+        } else if self == Self::Bytecode {
+            let length = (case.template.len() as u32).to_le_bytes();
+            let file = [NAME.as_bytes(), &length, case.template.as_bytes()].concat();
+            let end = memchr::memmem::find(&bytes, &file).unwrap() + file.len();
+            bytes[end - case.template.len()..end].fill(b'?');
         }
+        let checksum = crc32fast::hash(&bytes[12..]);
+        bytes[8..12].copy_from_slice(&checksum.to_le_bytes());
         Bundle::from_bytes(&case.host().build()?, bytes)?.get(NAME)
     }
 }

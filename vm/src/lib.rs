@@ -20,3 +20,6 @@ pub mod work;
 
 pub use error::{Error, ErrorKind, Result};
 pub use value::{Arena, Kind, Value};
+
+/// Changes with every change to this crate, and so with every change to an opcode or a filter.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");

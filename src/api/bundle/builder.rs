@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use mergemill_vm::error::excerpt;
-use mergemill_vm::program::instruction_set;
 
 use super::container::{self, Entry, File, Include};
 use super::rename::{is_absolute, renamed};
@@ -98,7 +97,7 @@ pub(in crate::api) fn pack(templates: &[&Template]) -> Result<Vec<u8>> {
             code,
         }
     });
-    container::write(instruction_set(), &files, &entries.collect::<Vec<_>>())
+    container::write(code::INSTRUCTION_SET, &files, &entries.collect::<Vec<_>>())
 }
 
 fn own_file(template: &Template) -> File<'_> {

@@ -6,6 +6,23 @@ use mergemill_vm::program::{Image, Program, Source};
 use super::container::Container;
 use crate::{Engine, Template};
 
+/// The mark of the VM that runs the bytecode, of the compiler that wrote it, and of this file, which lays it out.
+pub(super) const INSTRUCTION_SET: u64 = {
+    let crates = fnv(fnv(0, mergemill_vm::SOURCE_HASH), mergemill_compiler::SOURCE_HASH);
+    fnv(crates, include_str!("code.rs"))
+};
+
+const fn fnv(mut hash: u64, text: &str) -> u64 {
+    let mut bytes = text.as_bytes();
+    while let [byte, rest @ ..] = bytes {
+        if *byte != b'\r' {
+            hash = (hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
+        }
+        bytes = rest;
+    }
+    hash
+}
+
 /// The engine's functions, the positions of the sources among the files, the image less its sources, and the rest.
 type Stored = (u32, Vec<usize>, Image, Facts, Vec<Note>);
 
@@ -20,7 +37,7 @@ pub(super) fn encode(template: &Template, position: impl Fn(&Source) -> Option<u
 
 /// The verified program, unless it was made for another instruction set or other functions, or is unsound.
 pub(super) fn decode(code: &[u8], container: &Container, engine: &Engine) -> Option<Compiled> {
-    if container.instruction_set != mergemill_vm::program::instruction_set() {
+    if container.instruction_set != INSTRUCTION_SET {
         return None;
     }
     let ((mark, sources, mut image, facts, warnings), rest): (Stored, _) = postcard::take_from_bytes(code).ok()?;

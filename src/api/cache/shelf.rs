@@ -92,7 +92,7 @@ impl Shelf {
         let old = shard.remove(name);
         ledger.bytes -= old.as_ref().map_or(0, |old| old.bytes);
         if let Some(template) = template {
-            let bytes = size_of::<Item>() + 2 * name.len() + template.program().size();
+            let bytes = size_of::<Item>() + 2 * name.len() + template.size();
             ledger.bytes += bytes;
             let was_used = old.is_some_and(|old| old.was_used.load(Ordering::Relaxed)).into();
             shard.insert(name.into(), Arc::new(Item { template, bytes, was_used }));

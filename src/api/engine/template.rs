@@ -150,6 +150,22 @@ impl Template {
             || (rules.functions_are_names && host.function(step).is_some())
     }
 
+    /// About how many bytes of memory it holds.
+    pub(in crate::api) fn size(&self) -> usize {
+        fn room<T>(table: &Vec<T>) -> usize {
+            table.capacity() * size_of::<T>()
+        }
+        let (image, needs) = (self.program().image(), &self.facts().needs);
+        let fixed = size_of::<Parts>() + size_of::<Program>() + size_of::<TemplateHost>();
+        let code = room(&image.code) + room(&image.keys) + room(&image.steps) + room(&image.constants);
+        let tables = room(&image.procedures) + room(&image.spans) + room(needs) + room(&self.0.inclusions);
+        let names = needs.iter().map(|need| need.text.len() + need.first.len());
+        let notes = self.notes().iter().map(|note| size_of::<Note>() + note.message.len());
+        let sources = self.sources().iter().map(|source| source.name.len() + source.text.len());
+        let includes = self.inclusions().iter().flat_map(|it| &it.file).map(|file| file.text().len());
+        fixed + code + tables + image.pool.capacity() + names.chain(notes).chain(sources).chain(includes).sum::<usize>()
+    }
+
     pub(crate) fn program(&self) -> &Arc<Program> {
         &self.0.program
     }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use mergemill_vm::value::Shape;
 
+use crate::read::document::JsonParser;
+
 /// Layouts are found by a scan. Structs beyond this many are converted as maps are.
 const MAX_LAYOUTS: usize = 64;
 
@@ -17,6 +19,8 @@ pub struct Layouts {
     known: Vec<Layout>,
     /// Those met during the current conversion, which has borrowed `known`.
     new: RefCell<Vec<Layout>>,
+    /// It does the same for the objects of a JSON text.
+    pub(super) json: RefCell<JsonParser>,
 }
 
 pub(super) struct Layout {

@@ -1,5 +1,6 @@
 //! The forms that a record can take, and how each becomes a value of the VM.
 
+mod json;
 mod layouts;
 mod row;
 mod serializer;
@@ -9,6 +10,7 @@ mod view;
 use mergemill_vm::{Arena, Value as VmValue};
 use serde::Serialize;
 
+pub use json::JsonText;
 pub use row::{Header, Row};
 pub use value::Value;
 pub use view::ValueRef;
@@ -24,6 +26,7 @@ use crate::Result;
 /// |---|---|
 /// | anything that is [`Serialize`] | its texts are copied, but for the fields that the template cannot reach |
 /// | a [`Row`] of borrowed cells | nothing is copied |
+/// | a [`JsonText`] | it is parsed, and only texts with escapes are copied |
 /// | a prepared [`Value`] | none |
 ///
 /// No other crate can implement this trait.
@@ -36,9 +39,11 @@ pub(super) mod sealed {
 
     pub trait Lend {
         /// The record as the VM takes it, borrowed from itself or made in `arena`.
+        #[doc(hidden)]
         fn lend<'a>(&'a self, arena: &'a Arena, layouts: &'a Layouts) -> Result<VmValue<'a>>;
 
         /// The same, where that needs no arena.
+        #[doc(hidden)]
         #[inline]
         fn prepared(&self) -> Option<VmValue<'_>> {
             None

@@ -270,21 +270,3 @@ impl Program {
         after.checked_sub(1).map_or_else(Span::default, |index| spans[index].1)
     }
 }
-
-/// Marks stored bytecode. It is a hash of the release's version and of the files that define an [`Image`], so nobody
-/// has to remember to change it.
-pub fn instruction_set() -> u64 {
-    const fn fnv(mut hash: u64, mut bytes: &[u8]) -> u64 {
-        while let [byte, rest @ ..] = bytes {
-            hash = (hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
-            bytes = rest;
-        }
-        hash
-    }
-    const {
-        let hash = fnv(0xcbf2_9ce4_8422_2325, env!("CARGO_PKG_VERSION").as_bytes());
-        let hash = fnv(fnv(hash, include_bytes!("mod.rs")), include_bytes!("op.rs"));
-        let hash = fnv(fnv(hash, include_bytes!("operand.rs")), include_bytes!("modes.rs"));
-        fnv(fnv(hash, include_bytes!("../escape/mod.rs")), include_bytes!("../filters/mod.rs"))
-    }
-}
