@@ -42,15 +42,16 @@ pub fn compile(input: Input<'_>) -> Result<Compiled> {
     Ok(Compiled { program: codegen::generate(tree, input.options.plain)?, facts, warnings })
 }
 
-/// Compiles a text that was built at run time, for the VM's `eval`.
-pub fn compile_fragment(input: Input<'_>, request: &str, escape: Escape) -> Result<Program> {
+/// Compiles a text that was built at run time, for the VM's `eval`. Also gives how many bytes that read, with includes.
+pub fn compile_fragment(input: Input<'_>, request: &str, escape: Escape) -> Result<(Program, usize)> {
     let mut tree = dialects::parse_fragment(input, request)?;
     // It runs among the bindings of another program.
     tree.is_open = true;
     quoting::fix_fragment_escapes(&mut tree, input.options.escaping, escape)?;
     tree.report_warnings_when_run();
     tree.rules.strict |= input.options.strict;
-    codegen::generate(tree, true)
+    let bytes_read = tree.source_bytes();
+    Ok((codegen::generate(tree, true)?, bytes_read))
 }
 
 fn take_warnings(tree: &mut Tree, options: &Options) -> Result<Vec<Note>> {

@@ -35,7 +35,7 @@ pub fn run(input: &[u8]) {
         }
         _ => input.to_vec(),
     };
-    let Ok(bundle) = ENGINE.bundle(mended(forged)) else { return };
+    let Ok(bundle) = Bundle::from_bytes(&ENGINE, mended(forged)) else { return };
     for name in bundle.names().take(4) {
         match bundle.get(name) {
             Ok(template) => exercise(&template),

@@ -28,10 +28,12 @@ pub fn run(dialect: Dialect, input: &str) {
     let case = Case::read(dialect, input);
     let template = case.compile(false);
     let tuned = case.run(&template);
-    assert!(!tuned.errors.iter().any(|error| error.starts_with("Bytecode")), "{tuned:?}");
+    assert!(!tuned.errors.iter().any(|error| error.starts_with("Bundle")), "{tuned:?}");
 
     let plain = case.run(&case.compile(true));
-    let bundled = template.clone().and_then(|template| case.engine(false)?.bundle(bundle_of(&template)?)?.get(NAME));
+    let bundled = template
+        .clone()
+        .and_then(|template| Bundle::from_bytes(&case.engine(false)?, bundle_of(&template)?)?.get(NAME));
     for (way, other) in [("plain", plain), ("bundled", case.run(&bundled))] {
         // A template that reads the clock differs even from itself.
         if tuned != other && !tuned.met_limit && !other.met_limit && tuned == case.run(&template) {

@@ -48,7 +48,7 @@ fn a_fallback_replaces_only_what_is_missing_nil_or_empty() {
                 ("«default(nick, '?')»", "?"),
                 ("«nick | upper | default('?')»", "?"),
                 ("«nick ?? first | default('?')»", "?"),
-                ("«nick.first ?? '?'»", "?"),
+                ("«name.first ?? '?'»", "?"),
             ],
         );
     }

@@ -78,7 +78,7 @@ proptest! {
             let template = compile_with(with_files(&[("f", "«a»«break»")]).plain(plain), &pieces.concat());
             template.and_then(|it| it.render(&json!({"a": "xs", "xs": [1, 2]}))).map_err(|error| error.kind())
         });
-        prop_assert_ne!(&tuned, &Err(ErrorKind::Bytecode));
+        prop_assert_ne!(&tuned, &Err(ErrorKind::Bundle));
         prop_assert_eq!(tuned, plain);
     }
 }

@@ -23,7 +23,13 @@ fn assert_nests_to_the_limit(name: &str, template: impl Fn(usize) -> String, exp
 #[test]
 fn sts_blocks_nest_to_the_limit() {
     assert_nests_to_the_limit("t.sts", |depth| "%IF t\n".repeat(depth) + "x\n" + &"%ENDIF\n".repeat(depth), "x\n");
-    let loops = |depth| "%FOREACH x in l\n".repeat(depth) + "%«x»\n" + &"%ENDFOR\n".repeat(depth);
+    // Only a tenth of the loops run: seeking `l` through them all would take more than the limit of steps.
+    let loops = |depth: usize| {
+        "%FOREACH x in l\n".repeat(depth / 10)
+            + "%«x»\n"
+            + &"%FOREACH x in x\n".repeat(depth - depth / 10)
+            + &"%ENDFOR\n".repeat(depth)
+    };
     assert_nests_to_the_limit("t.sts", loops, "1\n");
 }
 

@@ -1,8 +1,11 @@
 //! Errors and warnings of the compiler and the VM, and the places that they point at.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
+
+use crate::value::fold_name;
 
 /// The most characters that a message quotes on each side of a place, or of a value.
 const EXCERPT_CHARS: usize = 80;
@@ -118,19 +121,28 @@ impl Place {
     pub fn locate(file: &str, text: &str, range: Range<usize>) -> Self {
         let start = text.floor_char_boundary(range.start);
         let (before, after) = text.split_at(start);
-        let line_ends = memchr::memchr2_iter(b'\n', b'\r', before.as_bytes());
-        let line = 1 + line_ends.filter(|&at| !text[at..].starts_with("\r\n")).count();
+        let line = 1 + count_line_ends(text.as_bytes(), start);
 
-        let before = &before[before.rfind(['\n', '\r']).map_or(0, |at| at + 1)..];
+        let before = &before[memchr::memrchr2(b'\n', b'\r', before.as_bytes()).map_or(0, |at| at + 1)..];
         let column = 1 + before.chars().count();
         let lead = match before.char_indices().nth_back(EXCERPT_CHARS) {
             Some((at, _)) => format!("…{}", &before[at..]),
             None => before.to_owned(),
         };
+        let after = &after[..after.floor_char_boundary(4 * (EXCERPT_CHARS + 1))];
         let rest = excerpt(after.split(['\n', '\r']).next().unwrap_or_default());
         let mark = lead.len()..lead.len() + rest.floor_char_boundary(range.end.saturating_sub(start));
         Self { file: file.to_owned(), line, column, excerpt: lead + &rest, mark }
     }
+}
+
+/// The lines that end before a byte. It has no branch for each, so that it compiles to vector instructions.
+fn count_line_ends(text: &[u8], before: usize) -> usize {
+    let Some((_, followers)) = text.split_first() else { return 0 };
+    let is_end = |(&byte, &next): (&u8, &u8)| u8::from((byte == b'\n') | ((byte == b'\r') & (next != b'\n')));
+    let blocks = text[..before].chunks(128).zip(followers.chunks(128));
+    let ends = blocks.map(|(bytes, followers)| usize::from(bytes.iter().zip(followers).map(is_end).sum::<u8>()));
+    ends.sum::<usize>() + usize::from(before == text.len() && matches!(text[before - 1], b'\n' | b'\r'))
 }
 
 impl fmt::Display for Place {
@@ -159,16 +171,47 @@ pub struct Warning {
     pub record: u64,
 }
 
+/// How many places may be warned of in a source of that many bytes. Nobody reads more than a thousand, and placing
+/// each costs a scan of the source.
+pub fn max_warnings(source_bytes: usize) -> usize {
+    ((2 << 30) / source_bytes.max(1)).min(1000)
+}
+
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
-    let is_short = |text: &str| text.len() <= 4 * EXCERPT_CHARS;
-    if !is_short(name) {
-        return None;
+    Speller::default().nearest(name, candidates)
+}
+
+/// Seeks near matches, until it has done a fraction of a second's work. A hint is not worth more, nor a failed record.
+#[derive(Default)]
+pub struct Speller {
+    /// About one for each character folded and each pair of characters compared.
+    spent: Cell<usize>,
+}
+
+impl Speller {
+    const BUDGET: usize = 1 << 25;
+    const COST_OF_FOLDING_A_BYTE: usize = 8;
+
+    pub fn nearest<'c>(&self, name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+        let fold = |text: &str| {
+            let is_short = text.len() <= 4 * EXCERPT_CHARS;
+            let cost = Self::COST_OF_FOLDING_A_BYTE * if is_short { 4 + text.len() } else { 1 };
+            (self.spend(cost) && is_short).then(|| fold_name(text)).map(|folded| (folded.chars().count(), folded))
+        };
+        let (length, folded) = fold(name)?;
+        let tolerance = if length < 3 { 0 } else { (length / 3).min(3) };
+        let score = |other: &'c str| {
+            let (other_length, other_folded) = fold(other).filter(|_| other != name)?;
+            let may_be_near = length.abs_diff(other_length) <= tolerance && self.spend(length * other_length);
+            may_be_near.then(|| (strsim::osa_distance(&folded, &other_folded), other))
+        };
+        let scored = candidates.into_iter().take_while(|_| self.spend(0)).filter_map(score);
+        scored.filter(|&(distance, _)| distance <= tolerance).min_by_key(|&(distance, _)| distance).map(|(_, it)| it)
     }
-    let folded = crate::value::fold_name(name);
-    let length = folded.chars().count();
-    let tolerance = if length < 3 { 0 } else { (length / 3).min(3) };
-    let others = candidates.into_iter().filter(|&other| other != name && is_short(other));
-    let scored = others.map(|other| (strsim::osa_distance(&folded, &crate::value::fold_name(other)), other));
-    scored.filter(|&(distance, _)| distance <= tolerance).min_by_key(|&(distance, _)| distance).map(|(_, other)| other)
+
+    fn spend(&self, work: usize) -> bool {
+        self.spent.update(|spent| spent + work);
+        self.spent.get() <= Self::BUDGET
+    }
 }

@@ -77,6 +77,17 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
+    /// Gives back the steps for instructions that a forward jump has passed over, and a backward one will pay for.
+    #[inline]
+    pub(crate) fn credit(&mut self, steps: usize) {
+        self.fuel += steps as u64;
+    }
+
+    /// Charges where there is no way to fail. If that passes the limit, the next charge fails.
+    pub(crate) fn scan_in_arrears(&mut self, bytes: usize) {
+        _ = self.steps(bytes / BYTES_PER_STEP);
+    }
+
     /// Charges for reading or writing that many bytes.
     #[inline]
     pub fn scan(&mut self, bytes: usize) -> Result<()> {
@@ -110,7 +121,7 @@ impl<'a> Meter<'a> {
     #[cold]
     fn refuel(&mut self, steps: u64) -> Result<()> {
         self.poll()?;
-        let used = (self.granted - self.fuel).saturating_add(steps);
+        let used = self.granted.saturating_add(steps - self.fuel);
         if used > self.limits.steps {
             self.fuel = 0;
             self.granted = self.limits.steps;

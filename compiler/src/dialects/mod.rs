@@ -13,7 +13,7 @@ use mergemill_vm::program::Span;
 use mergemill_vm::{Error, ErrorKind, Result};
 
 use crate::options::{Dialect, Environment, Options};
-use crate::tree::{MAX_NODES, Tree};
+use crate::tree::{MAX_DELIMITER_BYTES, MAX_NODES, Tree};
 
 /// A text to parse, and what it is parsed under.
 #[derive(Clone, Copy)]
@@ -38,22 +38,32 @@ impl<'i> Input<'i> {
 }
 
 pub(crate) fn parse(input: Input<'_>) -> Result<Tree> {
-    match input.options.dialect {
+    if input.options.delimiters.as_ref().is_some_and(|(open, close)| open.len().max(close.len()) > MAX_DELIMITER_BYTES)
+    {
+        return Err(Error::new(ErrorKind::Limit, delimiter_too_long()));
+    }
+    let tree = match input.options.dialect {
         Dialect::Merge => merge::parse(input),
         Dialect::Sts => sts::parse(input),
         Dialect::Fillin => fillin::parse(input),
         Dialect::Personify => personify::parse(input),
         Dialect::Tipi => tipi::parse(input),
         Dialect::Mustache => mustache::parse(input),
-    }
+    }?;
+    tree.check_limits(0, Span::new(0, input.text.len()..input.text.len())).map(|()| tree)
+}
+
+fn delimiter_too_long() -> String {
+    format!("a delimiter is longer than the limit of {MAX_DELIMITER_BYTES} bytes")
 }
 
 /// Parses a text that was built at run time, under the request that the dialect left in its `Eval`.
 pub(crate) fn parse_fragment(input: Input<'_>, request: &str) -> Result<Tree> {
-    match input.options.dialect {
+    let tree = match input.options.dialect {
         Dialect::Mustache => mustache::parse_fragment(input, request),
         _ => merge::parse_fragment(input, request),
-    }
+    }?;
+    tree.check_limits(0, Span::default()).map(|()| tree)
 }
 
 /// Bounds the memory of a front end that scans all its tags before it builds any node.

@@ -1,5 +1,6 @@
 //! What a parser calls to grow the tree, and to complain.
 
+use mergemill_vm::error::{excerpt, max_warnings};
 use mergemill_vm::program::{Channel, Rules, Source, Span};
 use mergemill_vm::{Error, ErrorKind, Result};
 
@@ -8,8 +9,8 @@ use super::{
     ProcedureId, Stmt, Tree,
 };
 
-/// Each warning costs a scan of the source when it is shown, so a template gets no more than this.
-const MAX_NOTES: usize = 1000;
+/// What asking for a file counts as, so that there is an end to files that are empty or missing.
+const BYTES_PER_INCLUDE: usize = 256;
 
 impl Tree {
     /// The body of the main procedure.
@@ -27,25 +28,47 @@ impl Tree {
             hidden_state: None,
             heeds_header: false,
             locals: 0,
-            statements: 0,
+            other_nodes: 0,
             source_bytes: 0,
+            included: Default::default(),
         }
     }
 
     /// Counts a file that is about to be parsed, and gives its number for spans.
     pub fn add_source(&mut self, name: &str, text: &str) -> Result<u32> {
-        // The extra charge stops empty files that include each other many times over.
-        self.source_bytes += text.len() + if self.sources.is_empty() { 0 } else { 256 };
-        if self.source_bytes > MAX_SOURCE_BYTES {
-            let message =
-                format!("`{name}` takes the template and its includes past the limit of {MAX_SOURCE_BYTES} bytes");
-            return Err(Error::new(ErrorKind::Limit, message));
+        if self.sources.is_empty() {
+            self.count_text(name, text.len())?;
+        } else {
+            self.count_include(name, text.len())?;
+            let number = *self.included.entry(name.to_owned()).or_insert(self.sources.len() as u32);
+            if self.sources.get(number as usize).is_some_and(|known| known.text == text) {
+                return Ok(number);
+            }
         }
-        let known = self.sources.iter().position(|source| source.name == name && source.text == text);
-        Ok(known.unwrap_or_else(|| {
-            self.sources.push(Source { name: name.to_owned(), text: text.to_owned() });
-            self.sources.len() - 1
-        }) as u32)
+        self.sources.push(Source { name: name.to_owned(), text: text.to_owned() });
+        Ok(self.sources.len() as u32 - 1)
+    }
+
+    /// Counts a file that was asked for, whether or not it is there and will be parsed.
+    pub fn count_include(&mut self, name: &str, bytes: usize) -> Result<()> {
+        self.count_text(name, bytes + BYTES_PER_INCLUDE)
+    }
+
+    /// Counts text of the file `name` that is about to be read, for the first time or again.
+    pub fn count_text(&mut self, name: &str, bytes: usize) -> Result<()> {
+        self.source_bytes += bytes;
+        if self.source_bytes <= MAX_SOURCE_BYTES {
+            return Ok(());
+        }
+        let name = excerpt(name);
+        let message =
+            format!("`{name}` takes the template and its includes past the limit of {MAX_SOURCE_BYTES} bytes");
+        Err(Error::new(ErrorKind::Limit, message))
+    }
+
+    /// All the text that has been counted.
+    pub fn source_bytes(&self) -> usize {
+        self.source_bytes
     }
 
     pub fn block(&mut self) -> BlockId {
@@ -61,7 +84,7 @@ impl Tree {
     }
 
     pub fn push(&mut self, block: BlockId, statement: Stmt, span: Span) {
-        self.statements += 1;
+        self.other_nodes += 1;
         self.blocks[block.0 as usize].push((statement, span));
     }
 
@@ -75,6 +98,9 @@ impl Tree {
     }
 
     pub fn expr(&mut self, expr: Expr, span: Span) -> ExprId {
+        if let Expr::Key(key) = &expr {
+            self.other_nodes += key.steps.len() - 1;
+        }
         self.exprs.push((expr, span));
         ExprId(self.exprs.len() as u32 - 1)
     }
@@ -101,6 +127,7 @@ impl Tree {
     }
 
     pub fn procedure(&mut self, name: &str, parameters: Vec<Parameter>, body: BlockId) -> ProcedureId {
+        self.other_nodes += parameters.len();
         self.procedures.push(Procedure { name: name.to_owned(), parameters, body });
         ProcedureId(self.procedures.len() as u32 - 1)
     }
@@ -114,7 +141,7 @@ impl Tree {
     pub fn check_limits(&self, depth: usize, span: Span) -> Result<()> {
         let message = if depth > MAX_NESTING {
             format!("the template nests deeper than the limit of {MAX_NESTING}")
-        } else if self.statements + self.exprs.len() > MAX_NODES {
+        } else if self.other_nodes + self.exprs.len() > MAX_NODES {
             format!("the template has more than the limit of {MAX_NODES} statements and expressions")
         } else {
             return Ok(());
@@ -153,7 +180,7 @@ impl Tree {
 
     fn note(&mut self, note: Note) {
         let is_new = |notes: &[Note]| !notes.iter().any(|old| old.span == note.span && old.message == note.message);
-        if self.warnings.len() < MAX_NOTES && is_new(&self.warnings) {
+        if self.warnings.len() < max_warnings(self.source_bytes) && is_new(&self.warnings) {
             self.warnings.push(note);
         }
     }

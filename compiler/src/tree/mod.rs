@@ -8,6 +8,7 @@ mod node;
 
 use std::ops::Index;
 
+use ahash::AHashMap;
 use mergemill_vm::program::{Arity, Rules, Source, Span};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,10 @@ pub const MAX_NESTING: usize = 10_000;
 pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 /// The most statements and expressions in a template and its includes, which bounds the compiler's memory.
 pub const MAX_NODES: usize = 2_000_000;
+/// The longest delimiter, in bytes. MiscMerge's scanner may compare all of it at each byte of the template.
+pub const MAX_DELIMITER_BYTES: usize = 256;
+/// The most parameters of a procedure. Each takes a register or two, and the body needs some too.
+pub const MAX_PARAMETERS: usize = 10_000;
 /// How deep includes may nest.
 pub const MAX_INCLUDE_DEPTH: usize = 200;
 
@@ -49,8 +54,11 @@ pub struct Tree {
     /// Some tag could mean a column of a table, so the parser has asked for the header.
     pub heeds_header: bool,
     locals: u32,
-    statements: usize,
+    /// Statements, parameters, and the steps of keys after their first.
+    other_nodes: usize,
     source_bytes: usize,
+    /// The number of each source but the first, by its name.
+    included: AHashMap<String, u32>,
 }
 
 #[derive(Debug)]

@@ -6,7 +6,7 @@ use mergemill_vm::program::{
     Arithmetic, Channel, Comparison, Escape, Fallback, Filter, Intrinsic, Over, Scope, Setting, Test, Warn,
 };
 
-use super::{BlockId, ExprId, Local, ProcedureId};
+use super::{BlockId, ExprId, Local, MAX_NODES, ProcedureId};
 
 #[derive(Debug)]
 pub enum Stmt {
@@ -228,10 +228,12 @@ pub struct Key {
 impl Key {
     /// A key split at its dots, which gives absent and a warning if it is not found.
     pub fn dotted(text: &str) -> Self {
-        Self::new(text, text.split('.').map(str::to_owned).collect())
+        Self::new(text, text.split('.'))
     }
 
-    pub fn new(text: &str, steps: Vec<String>) -> Self {
+    /// Steps count as nodes, so those beyond the limit are never made: the template is refused.
+    pub fn new(text: &str, steps: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let steps = steps.into_iter().take(MAX_NODES + 1).map(Into::into).collect();
         let fallback = Fallback::Absent;
         Self { text: text.to_owned(), steps, fallback, warn: Warn::Always, is_printed: false, bindings_only: false }
     }

@@ -6,7 +6,7 @@ mod draw;
 
 use std::sync::LazyLock;
 
-use mergemill::{Dialect, Source};
+use mergemill::{Bundle, Dialect, Source};
 use mergemill_vm::program::{Constant, Image, Key, Label, Op, Procedure, Program, Str};
 use mergemill_vm::value::PADDING;
 
@@ -34,7 +34,7 @@ pub fn run(input: &[u8]) {
     let image = image(choices, &carrier.image);
     let Ok(program) = Program::verify(image) else { return };
 
-    let template = ENGINE.bundle(carrier.holding(program.image())).unwrap().get("t").unwrap();
+    let template = Bundle::from_bytes(&ENGINE, carrier.holding(program.image())).unwrap().get("t").unwrap();
     let instructions = |listing: String| listing.lines().filter(|line| !line.starts_with("  ;")).count();
     assert_eq!(instructions(template.disassemble()), instructions(program.listing()), "the forgery is what runs");
     Outcome::of_records(&template, &host::RECORDS);

@@ -3,9 +3,10 @@
 use mergemill_compiler::Options;
 use mergemill_vm::error::excerpt;
 
-use super::container::too_new;
+use super::container::{damaged, too_new};
 use crate::{Dialect, Escape, Result};
 
+const MAX_BYTES: usize = 2048;
 const SWITCHES: [&str; 4] = ["inert-values", "no-nested-tags", "trim-tag-lines", "strict"];
 
 fn switches(options: &mut Options) -> impl Iterator<Item = (&'static str, &mut bool)> {
@@ -28,6 +29,10 @@ pub(super) fn to_pairs(options: &Options) -> Vec<(String, String)> {
 
 /// An unknown option is refused, since ignoring it would change the output.
 pub(super) fn from_pairs(pairs: &[(&str, &str)]) -> Result<Options> {
+    // Some are read again for each tag that is built at run time.
+    if pairs.iter().map(|(key, value)| key.len() + value.len()).sum::<usize>() > MAX_BYTES {
+        return Err(damaged(&format!("a template's options are longer than the limit of {MAX_BYTES} bytes")));
+    }
     let mut options = Options::default();
     for &(key, value) in pairs {
         let unknown = || too_new(&format!("the option `{}={}`", excerpt(key), excerpt(value)));

@@ -29,6 +29,8 @@ pub(super) struct Fragment {
     pub source: String,
     pub escape: Escape,
     pub program: Arc<Program>,
+    /// What compiling it took, which may be far more than the program shows.
+    pub bytes_read: usize,
     pub inclusions: Vec<Inclusion>,
 }
 
@@ -39,15 +41,15 @@ impl Fragment {
 }
 
 impl Fragments {
-    pub fn get(&self, key: Key<'_>) -> Option<Arc<Program>> {
+    pub fn get(&self, key: Key<'_>) -> Option<(Arc<Program>, usize)> {
         let table = self.0.read().unwrap_or_else(PoisonError::into_inner);
         let fragment = table.entries.get(&BuildHasher::hash_one(table.entries.hasher(), key))?;
-        (fragment.key() == key).then(|| fragment.program.clone())
+        (fragment.key() == key).then(|| (fragment.program.clone(), fragment.bytes_read))
     }
 
-    /// Keeps a fragment, and gives its program.
-    pub fn insert(&self, fragment: Fragment) -> Arc<Program> {
-        let program = fragment.program.clone();
+    /// Keeps a fragment, and gives what `get` would.
+    pub fn insert(&self, fragment: Fragment) -> (Arc<Program>, usize) {
+        let (program, bytes_read) = (fragment.program.clone(), fragment.bytes_read);
         let bytes = size_of::<Fragment>() + fragment.request.len() + fragment.source.len() + program.size();
         let mut table = self.0.write().unwrap_or_else(PoisonError::into_inner);
         if table.bytes + bytes > MAX_BYTES {
@@ -56,7 +58,7 @@ impl Fragments {
         table.bytes += bytes;
         let hash = BuildHasher::hash_one(table.entries.hasher(), fragment.key());
         table.entries.insert(hash, Arc::new(fragment));
-        program
+        (program, bytes_read)
     }
 
     /// Those that asked for a file.

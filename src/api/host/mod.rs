@@ -49,21 +49,30 @@ impl TemplateHost {
 
     fn compile_fragment(&self, (request, source, escape): Key<'_>) -> Result<Fragment> {
         let session = self.context.session(&[]);
-        let program = mergemill_compiler::compile_fragment(session.input(&self.name, source), request, escape)?;
+        let (program, bytes_read) =
+            mergemill_compiler::compile_fragment(session.input(&self.name, source), request, escape)?;
         let (request, source) = (request.to_owned(), source.to_owned());
-        Ok(Fragment { request, source, escape, program: Arc::new(program), inclusions: session.into_inclusions() })
+        Ok(Fragment {
+            request,
+            source,
+            escape,
+            program: Arc::new(program),
+            bytes_read,
+            inclusions: session.into_inclusions(),
+        })
     }
 }
 
 impl Host for TemplateHost {
     fn compile(&self, request: &str, source: &str, escape: Escape, work: &mut Work<'_>) -> Result<Arc<Program>> {
         // The charges are the same whether or not the cache has the text, or a limit would depend on other records.
-        work.meter.steps(STEPS_PER_COMPILE + source.len())?;
+        work.meter.steps(STEPS_PER_COMPILE + source.len() + request.len() / 8)?;
         let key = (request, source, escape);
-        let program = match self.fragments.get(key) {
-            Some(program) => program,
+        let (program, bytes_read) = match self.fragments.get(key) {
+            Some(known) => known,
             None => self.fragments.insert(self.compile_fragment(key)?),
         };
+        work.meter.steps(bytes_read - source.len())?;
         work.meter.scan(program.size())?;
         Ok(program)
     }

@@ -60,8 +60,9 @@ pub(super) fn open(mut text: Text, format: Format, settings: &Settings, names: &
         let sample = Sample { text: &view.text[..whole_lines], is_all };
         let reading = sample.best_reading(settings, format, names);
 
+        // With no header, the widest of the first rows gives the columns, however slowly those come.
         let is_header_known =
-            reading.found > 0 || names.is_empty() || settings.no_header || settings.header_row.is_some();
+            !settings.no_header && (reading.found > 0 || names.is_empty() || settings.header_row.is_some());
         let is_evident =
             reading.found > 0 || reading.rows.len() > 1 || sample.given_separator(settings, format).is_some();
         let is_enough = reading.rows.len() > MAX_TITLE_ROWS

@@ -102,7 +102,10 @@ impl<'a> Arguments<'_, 'a> {
         let Some(first) = items.first() else { return Ok(()) };
         let error = Error::render(format!("`{}` finds no {} in any item", self.filter.name(), describe(self.value(1))));
         let key = self.text_or(1, "", work)?;
-        let near = first.as_map().and_then(|map| crate::error::nearest(key, map.shape.keys().take(1000)));
+        // Personify forgives the error, so the search for a hint can be asked for again and again.
+        let keys = first.as_map().into_iter().flat_map(|map| map.shape.keys()).take(1000);
+        work.meter.steps(keys.clone().map(|other| other.len().min(320) * (8 + key.len().min(320)) / 8).sum())?;
+        let near = crate::error::nearest(key, keys);
         Err(match near {
             Some(near) => error.with_help(format!("did you mean `'{near}'`?")),
             None => error.with_help("name a key of the items, in single quotes"),

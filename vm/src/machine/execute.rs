@@ -136,10 +136,7 @@ impl<'a> Run<'a> {
                 self.detour(route);
             }
             Op::QuickTextJump { route, .. } | Op::QuickIntJump { route, .. } => self.detour(route),
-            Op::Resume { to } => {
-                self.work.meter.steps(1)?;
-                self.frame.pc = to.index();
-            }
+            Op::Resume { to } => self.jump(to)?,
         }
         self.heed_doubt()?;
         Ok(Flow::Next)
@@ -152,8 +149,11 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    /// The way out is credited and `resume` pays for the way back, so a detour costs its own length.
     fn detour(&mut self, route: Route) {
-        self.frame.pc = self.frame.program.image().keys[route.key.index()].detour.index();
+        let detour = self.frame.program.image().keys[route.key.index()].detour.index();
+        self.work.meter.credit(detour - self.frame.pc);
+        self.frame.pc = detour;
     }
 
     fn copy(&mut self, text: Str) -> Result<()> {

@@ -3,17 +3,13 @@
 use ahash::AHashMap;
 
 use super::run::Run;
-use crate::error::{Error, ErrorKind, Place, Result, Warning, excerpt};
+use crate::error::{Error, ErrorKind, Place, Result, Warning, excerpt, max_warnings};
 use crate::program::{Channel, Span, Str};
 use crate::value::Value;
 use crate::work::Doubt;
 
-/// No more places than this are told apart. Nobody reads so many, and each costs a scan of the source.
-const MAX_WARNINGS: usize = 1000;
 /// Data with ever new shapes must not make the memory grow.
 const MAX_VERDICTS: usize = 1 << 14;
-/// The work of finding that a name has no near match, as a price for each name that it is held against.
-const STEPS_PER_CANDIDATE: usize = 16;
 
 /// An entry in a record's log of problems.
 #[derive(Clone, Debug)]
@@ -86,6 +82,7 @@ impl<'a> Run<'a> {
         self.work.meter.steps(4 + depth)?;
 
         let (site, exact_site) = ((span, cause.in_any_map(depth == 0)), (self.frame.program.id(), span, cause));
+        let most_warnings = || max_warnings(main.sources.get(span.source as usize).map_or(0, |it| it.text.len()));
         let log = &mut self.around.reused.log;
         match (log.verdicts.get(&exact_site), log.indexes.get(&site)) {
             (Some(false), _) => return Ok(()),
@@ -93,11 +90,10 @@ impl<'a> Run<'a> {
                 log.warnings[index].count += 1;
                 return Ok(());
             }
-            (Some(true), None) if log.warnings.len() >= MAX_WARNINGS => return Ok(()),
+            (Some(true), None) if log.warnings.len() >= most_warnings() => return Ok(()),
             _ => {}
         }
 
-        self.work.meter.steps(self.record.as_map().map_or(0, |map| map.values.len()) * STEPS_PER_CANDIDATE)?;
         let description = describe(self);
         let log = &mut self.around.reused.log;
         if log.verdicts.len() >= MAX_VERDICTS {
@@ -112,7 +108,7 @@ impl<'a> Run<'a> {
         }
         if let Some(&index) = log.indexes.get(&site) {
             log.warnings[index].count += 1;
-        } else if log.warnings.len() < MAX_WARNINGS {
+        } else if log.warnings.len() < most_warnings() {
             log.indexes.insert(site, log.warnings.len());
             let (place, record) = (span.locate(&main.sources), *self.around.record_number);
             log.warnings.push(Warning { message, help, place, count: 1, record });
@@ -183,7 +179,7 @@ impl<'a> Run<'a> {
     fn log_problem(&mut self, message: &str) -> Result<()> {
         let (program, span, log) = (self.frame.program, self.frame.span(), &mut self.around.reused.log);
         if !log.places.contains_key(&(program.id(), span)) {
-            self.work.meter.steps(span.start as usize / 256)?;
+            self.work.meter.steps(span.start as usize / 128)?;
         }
         let place = log.places.entry((program.id(), span)).or_insert_with(|| span.locate(&program.image().sources));
         self.work.meter.memory(2 * size_of::<Problem>() + message.len() + place.file.len() + place.excerpt.len())?;

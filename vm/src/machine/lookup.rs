@@ -3,10 +3,10 @@
 use super::log::Cause;
 use super::run::Run;
 use super::search::{Found, Name};
-use crate::error::{Result, excerpt, nearest};
+use crate::error::{Result, excerpt};
 use crate::ops;
 use crate::program::{Fallback, IfMissing, IfNil, Key, Matching, Origin, Reg, Route, Settings, Stepping, Via, Warn};
-use crate::value::{Slot, Value};
+use crate::value::{Map, Slot, Value};
 
 /// What a key leads to, under the settings of the realm that answered. `None` means that no scope has it.
 type Answer<'a> = (Option<Value<'a>>, Settings);
@@ -176,16 +176,18 @@ impl<'a> Run<'a> {
         }
         let is_own_text = key.fallback != Fallback::Absent && settings.if_missing == IfMissing::Key;
         self.warn(Cause::Missing { key: key.text, within: self.record.layout() }, |run| {
-            let known = run.known_names();
-            let near =
-                nearest(name.text, known.iter().copied()).or_else(|| nearest(name.steps[0], known.iter().copied()));
+            let known = run.known_maps();
+            let nearest = |name| run.speller.nearest(name, known.iter().flat_map(|map| map.shape.keys()));
+            let near = nearest(name.text).or_else(|| nearest(name.steps[0]));
             let text = excerpt(name.text);
             let help = match near {
                 Some(near) => Some(format!("did you mean `{}`?", excerpt(near))),
                 None if key.warn == Warn::IfNear => return None,
                 None if run.record.is_nothing() => Some("there is no record here to find it in".to_owned()),
                 None if is_own_text => {
-                    Some(format!("write `'{text}'` for the text, or `{text} ?? ''` if it may be missing"))
+                    let quote =
+                        if matches!(key.fallback, Fallback::Configured { quoted: true, .. }) { "\"" } else { "" };
+                    Some(format!("write `'{text}'` for the text, or `{quote}{text}{quote} ?? ''` if it may be missing"))
                 }
                 None => None,
             };
@@ -199,8 +201,8 @@ impl<'a> Run<'a> {
             let Some(map) = value.as_map() else { break };
             let Some(index) = ops::position(map.shape, step, self.rules().matching) else {
                 let text = self.frame.program.str(key.text);
-                return self.warn(Cause::Step { key: key.text, within: value.layout() }, |_| {
-                    let help = format!("did you mean `{}`?", excerpt(nearest(step, map.shape.keys())?));
+                return self.warn(Cause::Step { key: key.text, within: value.layout() }, |run| {
+                    let help = format!("did you mean `{}`?", excerpt(run.speller.nearest(step, map.shape.keys())?));
                     Some((format!("the data has no `{}` in `{}`", excerpt(step), excerpt(text)), Some(help)))
                 });
             };
@@ -209,8 +211,8 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// The keys of the contexts, the record and the presets.
-    fn known_names(&self) -> Vec<&'a str> {
+    /// The contexts, the record and the presets.
+    fn known_maps(&self) -> Vec<Map<'a>> {
         let mut maps = Vec::new();
         let mut walk = self.walk();
         while let Some(binding) = walk.next(&self.bindings).filter(|_| maps.len() < MAX_CONTEXTS_SUGGESTED) {
@@ -219,7 +221,7 @@ impl<'a> Run<'a> {
             }
         }
         let maps = maps.into_iter().chain([self.record]).chain(self.around.host.presets());
-        maps.filter_map(Value::as_map).flat_map(|map| map.shape.keys()).take(MAX_NAMES_SUGGESTED).collect()
+        maps.filter_map(Value::as_map).collect()
     }
 }
 
@@ -227,7 +229,6 @@ impl<'a> Run<'a> {
 const MAX_STEPS_OF_TEXT: usize = 2 * crate::limits::MAX_VALUE_DEPTH;
 /// A near match is sought only so far, since each costs an edit distance.
 const MAX_CONTEXTS_SUGGESTED: usize = 16;
-const MAX_NAMES_SUGGESTED: usize = 20_000;
 
 fn is_number(text: &str) -> bool {
     ops::is_numeric(text) && text.parse::<f64>().is_ok()

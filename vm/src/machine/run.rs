@@ -13,7 +13,7 @@ use super::log::Log;
 use super::quick::{self, Exit, Quick};
 use super::scopes::{Realm, Scopes};
 use super::state::{Changes, State};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Speller};
 use crate::escape::Escaper;
 use crate::host::{Feed, Host};
 use crate::limits::Meter;
@@ -90,6 +90,8 @@ pub(super) struct Run<'a> {
     pub captures: ArenaVec<'a, (usize, Escaper)>,
     /// An `omit` is on its way out through a host's function.
     pub is_omitting: bool,
+    /// What the warnings of this record may still spend on near matches.
+    pub speller: Speller,
 }
 
 /// What an instruction asks the loop to do next.
@@ -124,6 +126,7 @@ impl<'a> Run<'a> {
             outer_realms: ArenaVec::new_in(bump),
             captures: ArenaVec::new_in(bump),
             is_omitting: false,
+            speller: Speller::default(),
             around,
             work,
         };
@@ -205,6 +208,8 @@ impl<'a> Run<'a> {
             let here = (self.frame.program.id(), self.frame.span());
             // The outermost place is always named, as it is the one in the user's own template.
             if last_named != Some(here) && (error.0.chain.len() < MAX_CHAIN || self.callers.is_empty()) {
+                // A host's function may catch the error and go on.
+                self.work.meter.scan_in_arrears(here.1.start as usize / 16);
                 let place = here.1.locate(&self.frame.program.image().sources);
                 if error.0.chain.last().or(error.0.place.as_ref()) != Some(&place) {
                     error = error.at(place);
@@ -249,6 +254,7 @@ impl<'a> Run<'a> {
     /// Drops the output from about that byte on. Escaping may have moved the text since the place was noted.
     pub fn cut_output(&mut self, at: usize) {
         let at = self.around.out.floor_char_boundary(at);
+        self.work.meter.scan_in_arrears(self.around.out.len() - at);
         self.around.out.truncate(at);
     }
 }

@@ -102,7 +102,7 @@ impl<'a> Run<'a> {
         for height in (self.realm.bindings..self.bindings.len()).rev() {
             self.work.meter.steps(1)?;
             let Binding::Call { program, procedure, base, locals } = &mut self.bindings[height] else { continue };
-            self.work.meter.steps(procedure.parameters.len())?;
+            self.work.meter.steps(procedure.parameters.len() * (1 + name.len() / 64))?;
             if let Some(register) = parameter(program, procedure, *base, name).and_then(|at| self.registers.get_mut(at))
             {
                 *register = value;

@@ -92,7 +92,7 @@ impl<'a> Run<'a> {
                     })
                 }
                 Binding::Call { program, procedure, base, locals } => {
-                    self.work.meter.steps(procedure.parameters.len())?;
+                    self.work.meter.steps(procedure.parameters.len() * (1 + name.len() / 64))?;
                     let argument = parameter(program, procedure, base, name).map(|register| self.bound(register));
                     argument.or_else(|| self.scopes.get(locals?, name)).and_then(present)
                 }

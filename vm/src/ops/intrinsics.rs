@@ -20,6 +20,7 @@ pub fn intrinsic<'a>(
         (Intrinsic::Negate, &[value]) => computed(-as_number(value, work)?.to_f64()),
         (Intrinsic::Integer, &[value]) => Value::int(as_integer(value, work)?),
         (Intrinsic::Concat, parts) => {
+            work.meter.steps(parts.len())?;
             work.build(|work, out| parts.iter().try_for_each(|&part| print(part, notation, work, out)))?
         }
         (Intrinsic::Index, &[value, position]) => match value.as_list() {

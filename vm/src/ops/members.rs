@@ -13,9 +13,7 @@ pub fn position(shape: &Shape, step: &str, matching: Matching) -> Option<usize> 
     match matching {
         Matching::Exact => shape.position(step),
         Matching::Lowercase => shape.position_lowered(step),
-        Matching::ExactThenAscii => {
-            shape.position(step).or_else(|| shape.keys().position(|key| key.eq_ignore_ascii_case(step)))
-        }
+        Matching::ExactThenAscii => shape.position(step).or_else(|| shape.position_ascii_lowered(step)),
     }
 }
 
@@ -55,9 +53,6 @@ pub(super) fn follow_within<'a>(
 fn in_map<'a>(map: Map<'a>, step: &str, rules: &Rules, work: &mut Work<'a>) -> Result<Value<'a>> {
     if rules.stepping == Stepping::Counting && step == "@count" {
         return Ok(count(map.values.len()));
-    }
-    if rules.matching == Matching::ExactThenAscii {
-        work.meter.scan(map.values.len())?;
     }
     match position(map.shape, step, rules.matching) {
         Some(index) => Ok(map.values[index]),

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Up to this many keys, comparing each is quicker than hashing.
 const SCANNED_KEYS: usize = 16;
+const MAX_FOLDED_BYTES: usize = 4096;
 
 /// Ids have 56 bits, which a new shape every nanosecond would use up in two years. One takes far longer to make.
 static NEXT_ID: AtomicU64 = AtomicU64::new(1);
@@ -21,6 +22,7 @@ pub struct Shape {
     this: Weak<Shape>,
     exact: OnceLock<AHashMap<Box<str>, usize>>,
     lowered: OnceLock<AHashMap<String, usize>>,
+    ascii_lowered: OnceLock<AHashMap<String, usize>>,
     folded: OnceLock<AHashMap<String, LooseMatch>>,
 }
 
@@ -35,9 +37,16 @@ pub enum LooseMatch {
 
 /// A name less its case, white space, `_`, `-` and Unicode normal form.
 pub fn fold_name(name: &str) -> String {
-    let kept = name.nfkc().filter(|&c| !c.is_whitespace() && !matches!(c, '_' | '-' | '\u{feff}'));
+    let counts = |&c: &char| !c.is_whitespace() && !matches!(c, '_' | '-' | '\u{feff}');
+    if name.is_ascii() {
+        return name.chars().filter(counts).map(|c| c.to_ascii_lowercase()).collect();
+    }
+    // Normalising is slow, and makes 18 characters of one ligature. What is no real name is left as it is.
+    if name.len() > MAX_FOLDED_BYTES || name.nfkd().nth(name.len() + 16).is_some() {
+        return name.to_owned();
+    }
     // The way through upper case makes `ß` meet `SS`, and `ς` meet `σ`.
-    kept.flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
+    name.nfkc().filter(counts).flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
 }
 
 impl Shape {
@@ -59,6 +68,7 @@ impl Shape {
             this: this.clone(),
             exact: OnceLock::new(),
             lowered: OnceLock::new(),
+            ascii_lowered: OnceLock::new(),
             folded: OnceLock::new(),
         })
     }
@@ -108,6 +118,15 @@ impl Shape {
     pub fn position_lowered(&self, name: &str) -> Option<usize> {
         let index = self.lowered.get_or_init(|| self.keys().map(str::to_lowercase).zip(0..).collect());
         index.get(name).copied()
+    }
+
+    /// The first key whose ASCII lower case is `name`.
+    pub fn position_ascii_lowered(&self, name: &str) -> Option<usize> {
+        if self.len() <= SCANNED_KEYS {
+            return self.keys().position(|key| key.eq_ignore_ascii_case(name));
+        }
+        let lowered = || self.keys().map(str::to_ascii_lowercase).zip(0..self.len()).rev().collect();
+        self.ascii_lowered.get_or_init(lowered).get(name).copied()
     }
 
     /// The headers that fold to the same name as `name`. A number, or a name that folds to nothing, finds none.

@@ -106,9 +106,8 @@ fn printed_if_defined(tree: &mut Tree, local: Local, span: Span) -> ExprId {
 /// A lookup for a name that is written out and has steps. It never warns, since a missing key is an error.
 fn key(tree: &mut Tree, hole: &Hole) -> Option<ExprId> {
     let [Part::Text(name)] = &hole.name[..] else { return None };
-    let steps: Vec<_> = route::steps(name)?.map(str::to_owned).collect();
-    let key = (!steps.is_empty()).then(|| Key { warn: Warn::Never, is_printed: true, ..Key::new(name, steps) })?;
-    Some(tree.key(key, hole.span))
+    let key = Key { warn: Warn::Never, is_printed: true, ..Key::new(name, route::steps(name)?) };
+    (!key.steps.is_empty()).then(|| tree.key(key, hole.span))
 }
 
 fn guarded_value(tree: &mut Tree, hole: &Hole, holes: &[Hole]) -> ExprId {

@@ -5,6 +5,9 @@ use mergemill_vm::value::{LooseMatch, Shape};
 use mergemill_vm::work::Work;
 use mergemill_vm::{Error, Kind, Result, Value};
 
+const MAX_KEYS_SUGGESTED: usize = 1000;
+const STEPS_PER_SUGGESTION: usize = 16;
+
 /// A route's steps, or `None` if it ends in a slash. The root, `/`, has none.
 pub(super) fn steps(route: &str) -> Option<impl Iterator<Item = &str>> {
     let is_root = route == "/";
@@ -42,7 +45,7 @@ pub(super) fn follow_with<'a>(
             Kind::Typed(cell) => step_into_text(cell.shown, step, work)?,
             _ => None,
         };
-        value = next.ok_or_else(|| dead_end(value, step, route))?;
+        value = next.ok_or_else(|| dead_end(value, step, route, work))?;
     }
     Ok(value)
 }
@@ -75,7 +78,14 @@ fn step_into_text<'a>(text: &'a str, step: &str, work: &mut Work<'a>) -> Result<
 }
 
 #[cold]
-fn dead_end(value: Value<'_>, step: &str, route: &str) -> Error {
+fn dead_end(value: Value<'_>, step: &str, route: &str, work: &mut Work<'_>) -> Error {
+    // The caller may go on, so the search for a near match is charged.
+    let keys = value.as_map().into_iter().flat_map(|map| map.shape.keys()).take(MAX_KEYS_SUGGESTED);
+    if let Err(error) =
+        work.meter.steps(keys.clone().count() * (STEPS_PER_SUGGESTION + step.len().min(320).pow(2) / 16))
+    {
+        return error;
+    }
     let (shown, route) = (excerpt(step), excerpt(route));
     let cause = match value.kind() {
         Kind::Map(map) if map.shape.is_table() => format!("there is no column `{shown}`"),
@@ -87,7 +97,6 @@ fn dead_end(value: Value<'_>, step: &str, route: &str) -> Error {
         _ => format!("null has no `{shown}`"),
     };
     let mut error = Error::render(format!("the route `{route}` leads nowhere: {cause}"));
-    let near = value.as_map().and_then(|map| nearest(step, map.shape.keys()));
-    error.0.help = near.map(|key| format!("did you mean `{}`?", excerpt(key)));
+    error.0.help = nearest(step, keys).map(|key| format!("did you mean `{}`?", excerpt(key)));
     error
 }

@@ -1,15 +1,15 @@
 //! The stack of open blocks, with `if` and `procedure`, and the jumps out of blocks.
 
-use mergemill_vm::Result;
 use mergemill_vm::error::excerpt;
 use mergemill_vm::program::{Arity, Comparison, Span, Test};
+use mergemill_vm::{Error, ErrorKind, Result};
 
 use super::Parser;
 use super::expression::Context;
 use super::scan::Delimiters;
 use super::tag::{Tag, first_word};
 use super::vocabulary::{Block, Command, lower_case};
-use crate::tree::{BlockId, Expr, ExprId, Parameter, Stmt};
+use crate::tree::{BlockId, Expr, ExprId, MAX_PARAMETERS, Parameter, Stmt};
 
 /// A block that is being filled.
 #[derive(Clone, Copy)]
@@ -131,6 +131,10 @@ impl Parser<'_> {
                 return Err(self.error(message, help, word.span));
             }
             parameters.push(Parameter { name: name.to_owned(), arity, local: self.tree.local() });
+            if parameters.len() > MAX_PARAMETERS {
+                let message = format!("the procedure has more than the limit of {MAX_PARAMETERS} parameters");
+                return Err(self.tree.place(Error::new(ErrorKind::Limit, message), word.span));
+            }
         }
         let block = self.tree.block();
         let procedure = self.tree.procedure(&name, parameters, block);

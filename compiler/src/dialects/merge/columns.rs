@@ -1,6 +1,6 @@
 //! Where a table's header bears on a tag: `«Due Date»` may name a column, and `«date»` may hide one.
 
-use mergemill_vm::error::{Details, excerpt, nearest};
+use mergemill_vm::error::{Details, excerpt, max_warnings};
 use mergemill_vm::program::{Channel, Test, Warn};
 use mergemill_vm::value::{LooseMatch, Shape};
 use mergemill_vm::{ErrorKind, Result};
@@ -10,9 +10,6 @@ use super::expression::configured;
 use super::tag::{Tag, ends_word, first_word, is_space};
 use super::vocabulary::Command;
 use crate::tree::{Expr, Key, Note, Stmt, Tree};
-
-/// Placing an error scans the source, so no more than this many are held back.
-const MAX_DOUBTS: usize = 1000;
 
 /// The header that a name finds. If it finds two, the VM says so when the name is looked up.
 fn find_column<'h>(header: &'h Shape, name: &str) -> Option<&'h str> {
@@ -38,7 +35,7 @@ impl Parser<'_> {
         let may_be_column = command.yields_to_column()
             && self.input.environment.header().is_none()
             && !self.is_fragment
-            && self.doubts.len() < MAX_DOUBTS
+            && self.doubts.len() < max_warnings(self.tree.source_bytes())
             && spaced_name(tag.content).is_some_and(|name| !ends_in_sign(name));
         if !may_be_column {
             return self.command(command, tag);
@@ -122,7 +119,7 @@ impl Parser<'_> {
         self.tree.heeds_header = true;
         let name = tag.content.trim_matches(is_space);
         let quoted = |name: &str| tag.delimiters.around(&format!("\"{}\"", excerpt(name)));
-        match self.input.environment.header().and_then(|header| nearest(name, header.keys())) {
+        match self.input.environment.header().and_then(|header| self.speller.nearest(name, header.keys())) {
             Some(column) => format!("did you mean {}?", quoted(column)),
             None if name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("if(")) => {
                 "put a space after `if`".to_owned()

@@ -20,6 +20,7 @@ mod tag;
 mod tokens;
 mod vocabulary;
 
+use mergemill_vm::error::Speller;
 use mergemill_vm::program::{Channel, Notation, Rules, Span, Stepping};
 use mergemill_vm::{Error, Result};
 
@@ -57,6 +58,7 @@ struct Parser<'i> {
     is_fragment: bool,
     /// Complaints about tags that a table's header may yet turn into columns. An error is marked as unclosed.
     doubts: Vec<Note>,
+    speller: Speller,
 }
 
 impl<'i> Parser<'i> {
@@ -74,6 +76,7 @@ impl<'i> Parser<'i> {
             nested_tags: 0,
             is_fragment: false,
             doubts: Vec::new(),
+            speller: Speller::default(),
         };
         Ok((parser, layout))
     }

@@ -85,12 +85,14 @@ impl Parser<'_> {
             let message = format!("tags stand inside tags deeper than the limit of {MAX_TAG_DEPTH}");
             return Err(self.tree.place(Error::new(ErrorKind::Limit, message), span));
         }
+        let file = self.file_name().to_owned();
+        self.tree.count_text(&file, tag.content.len()).map_err(|error| self.tree.place(error, span))?;
         let inside = self.inner_template(tag)?;
         let is_harmless = self.builds_harmless_tag(inside);
         let procedure = self.tree.procedure("", Vec::new(), inside);
         let body = self.tree.block_of([Stmt::Isolate(procedure)], span);
         let source = self.tree.expr(Expr::Capture { body, escaped: false }, span);
-        let request = Request { delimiters: tag.delimiters.clone(), file: self.file_name() }.write();
+        let request = Request { delimiters: tag.delimiters.clone(), file: &file }.write();
         let eval = self.tree.expr(Expr::Eval { request, source, writing: self.writing() }, span);
         self.tree.is_open = true;
         self.tree.heeds_header = true;

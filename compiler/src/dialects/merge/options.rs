@@ -7,8 +7,9 @@ use mergemill_vm::{Error, ErrorKind, Result};
 use super::Parser;
 use super::scan::Delimiters;
 use super::tag::{Origin, Tag, is_space};
+use crate::dialects::delimiter_too_long;
 use crate::options::Options;
-use crate::tree::Stmt;
+use crate::tree::{MAX_DELIMITER_BYTES, Stmt};
 
 /// How many times `recursiveLookups yes` looks again.
 const DEFAULT_RECURSION: u32 = 100;
@@ -121,7 +122,11 @@ pub(super) fn read_option(tag: &mut Tag<'_>) -> std::result::Result<Choice, Faul
 }
 
 pub(super) fn read_delimiters(tag: &mut Tag<'_>) -> std::result::Result<Delimiters, Fault> {
-    let pair = tag.delimiter().zip(tag.delimiter()).and_then(|(open, close)| Delimiters::new(&open.text, &close.text));
+    let words = tag.delimiter().zip(tag.delimiter());
+    if words.as_ref().is_some_and(|(open, close)| open.text.len().max(close.text.len()) > MAX_DELIMITER_BYTES) {
+        return Err(Fault::malformed(delimiter_too_long(), "choose a shorter one"));
+    }
+    let pair = words.and_then(|(open, close)| Delimiters::new(&open.text, &close.text));
     let help = "give the opening one and the closing one, with a space between, as in `[[ ]]`";
     pair.ok_or_else(|| Fault::malformed("two delimiters are needed here, and neither may be empty", help))
 }

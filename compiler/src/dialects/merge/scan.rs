@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::tree::MAX_DELIMITER_BYTES;
+
 #[derive(Clone, Debug)]
 pub(super) struct Delimiters {
     pub open: Arc<str>,
@@ -11,9 +13,12 @@ pub(super) struct Delimiters {
 }
 
 impl Delimiters {
-    /// Gives `None` if either is empty.
+    /// Gives `None` if either is empty or too long.
     pub fn new(open: &str, close: &str) -> Option<Self> {
-        (!open.is_empty() && !close.is_empty()).then(|| Self { open: open.into(), close: close.into() })
+        [open, close]
+            .iter()
+            .all(|it| (1..=MAX_DELIMITER_BYTES).contains(&it.len()))
+            .then(|| Self { open: open.into(), close: close.into() })
     }
 
     /// A tag with this content, for a message.

@@ -59,8 +59,7 @@ impl Parser<'_> {
         let procedure = match self.partials.by_tag.get(&key) {
             Some(&known) => known,
             None => {
-                let source = self.load(name, span).map_err(|error| self.tree.place(error, span))?;
-                let procedure = source.map(|source| self.procedure_for(source, is_indented, span));
+                let procedure = self.find(name, is_indented, span).map_err(|error| self.tree.place(error, span))?;
                 self.partials.by_tag.insert(key, procedure);
                 procedure
             }
@@ -82,6 +81,17 @@ impl Parser<'_> {
         let source = at.expr(Expr::Local(name));
         let call = at.run(Expr::Eval { request, source, writing: Writing::InContext });
         vec![at.set(name, Expr::Capture { body, escaped: false }), at.when(Test::NotEmpty, name, [call])]
+    }
+
+    /// A file is counted when it is parsed. One that is missing, or known under another spelling, is counted here.
+    fn find(&mut self, name: &str, is_indented: bool, span: Span) -> Result<Option<ProcedureId>> {
+        let Some(source) = self.load(name, span)? else {
+            return self.tree.count_include(name, 0).map(|()| None);
+        };
+        if self.partials.by_file.contains_key(&(source.name.clone(), is_indented)) {
+            self.tree.count_include(name, source.text.len())?;
+        }
+        Ok(Some(self.procedure_for(source, is_indented, span)))
     }
 
     /// Looks beside the main template, and then beside the file that holds the tag.

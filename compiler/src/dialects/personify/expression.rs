@@ -9,7 +9,7 @@ use mergemill_vm::program::{Filter, Intrinsic, Span, Test, Warn};
 use super::grammar::{Operand, is_space};
 use super::{Parser, span};
 use crate::options::Signature;
-use crate::tree::{Expr, ExprId, HostCall, Key};
+use crate::tree::{Expr, ExprId, HostCall, Key, MAX_NODES};
 
 /// What becomes of a value, which decides what is said if its key is missing.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,14 +107,14 @@ impl<'i> Parser<'i> {
             Usage::Printed | Usage::Tested => Warn::IfNear,
             Usage::Passed => Warn::Always,
         };
-        let steps = text.split('.').map(str::to_ascii_lowercase).collect();
+        let steps = text.split('.').map(str::to_ascii_lowercase);
         self.tree.key(Key { warn, is_printed: usage == Usage::Printed, ..Key::new(text, steps) }, span(range))
     }
 
     fn call_at(&self, at: usize) -> Option<(Range<usize>, Arguments)> {
         let name_end = self.grammar.key_end(at)?;
         let parentheses = self.grammar.arguments(name_end)?;
-        let operands = self.grammar.operands(parentheses.start).collect();
+        let operands = self.grammar.operands(parentheses.start).take(MAX_NODES + 1).collect();
         Some((at..name_end, Arguments { operands, body: self.grammar.block(parentheses.end).map(|block| block.body) }))
     }
 

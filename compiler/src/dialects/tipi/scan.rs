@@ -11,7 +11,7 @@ use super::tag::{Role, Sigil, Tag};
 use crate::dialects::lines::{Piece, trim_tag_lines};
 use crate::dialects::{Input, check_tag_count};
 use crate::options::Include;
-use crate::tree::{MAX_SOURCE_BYTES, Tree};
+use crate::tree::{MAX_PARAMETERS, MAX_SOURCE_BYTES, Tree};
 
 /// A text or a tag. The items of a block's body follow it directly.
 pub(super) struct Item {
@@ -96,7 +96,10 @@ struct Scanner<'s> {
 impl Scanner<'_> {
     fn import(&mut self, name: &str) -> Result<Option<File>> {
         let found = self.input.environment.load(&Include { name, beside: self.input.name, is_from_data: false })?;
-        found.map(|source| self.file(source)).transpose()
+        match found {
+            Some(source) => self.file(source).map(Some),
+            None => self.tree.count_include(name, 0).map(|()| None),
+        }
     }
 
     fn file(&mut self, Source { name, text }: Source) -> Result<File> {
@@ -147,6 +150,10 @@ impl Scanner<'_> {
         let tag = Tag::read(inside, &mut admit)?;
         if tag.name.is_empty() {
             admit()?;
+        }
+        if tag.arguments.len() > MAX_PARAMETERS {
+            let message = format!("the tag has more than the limit of {MAX_PARAMETERS} arguments");
+            return Err(self.tree.place(Error::new(ErrorKind::Limit, message), span));
         }
         self.value_bytes += tag.arguments.iter().map(|argument| argument.value.len()).sum::<usize>();
         if self.value_bytes > MAX_SOURCE_BYTES {

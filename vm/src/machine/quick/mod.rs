@@ -60,19 +60,19 @@ impl<'a> Quick<'_, 'a> {
                         break;
                     }
                     let printed = vm.follow(route).is_some_and(|value| print(value, scan, &needles, &mut out));
-                    if printed { vm.step() } else { vm.detour(route) }
+                    if printed { vm.step() } else { vm.detour(route, fuel) }
                 }
-                Op::QuickTextJump { sense, route, expected, to } => match vm.follow(route).and_then(Value::as_text) {
+                Op::QuickTextJump { sense, route, expected, to } => match vm.follow(route).and_then(short_text) {
                     Some(text) if (text == vm.pooled(expected).as_str()) == sense => vm.jump(to),
                     Some(_) => vm.step(),
-                    None => vm.detour(route),
+                    None => vm.detour(route, fuel),
                 },
                 Op::QuickIntJump { operator, number, route, word, to } => {
                     let is_literal = vm.cache(word).missing_in == vm.get(Reg::RECORD).layout();
                     match vm.follow(route).and_then(Value::as_int).filter(|_| is_literal) {
                         Some(value) if holds(operator, value.cmp(&number.into())) => vm.jump(to),
                         Some(_) => vm.step(),
-                        None => vm.detour(route),
+                        None => vm.detour(route, fuel),
                     }
                 }
                 Op::Loop { over, state, exit } => {
@@ -113,8 +113,8 @@ impl<'a> Quick<'_, 'a> {
                     vm.step();
                 }
                 Op::Print { src, escape: Escape::None } if print(vm.get(src), false, &needles, &mut out) => vm.step(),
-                Op::Resume { to } if *fuel > 0 => {
-                    *fuel -= 1;
+                Op::Resume { to } if *fuel >= vm.cost_of_jump(to) => {
+                    *fuel -= vm.cost_of_jump(to);
                     vm.jump(to);
                 }
                 _ => break,
@@ -142,6 +142,12 @@ fn holds(operator: Comparison, ordering: Ordering) -> bool {
     }
 }
 
+/// The loop charges nothing for reading a text, so it leaves long ones to `execute`.
+#[inline(always)]
+fn short_text(value: Value<'_>) -> Option<&str> {
+    value.as_text().filter(|text| text.len() <= 1024)
+}
+
 /// Prints an integer, or a text that needs no change. Otherwise it writes nothing and says so.
 #[inline(always)]
 fn print(value: Value<'_>, scan: bool, needles: &Needles, out: &mut Cursor<'_>) -> bool {
@@ -150,6 +156,6 @@ fn print(value: Value<'_>, scan: bool, needles: &Needles, out: &mut Cursor<'_>) 
     } else if let Some(number) = value.as_int() {
         out.int(number)
     } else {
-        value.as_text().is_some_and(|text| !(scan && needles.are_in(text)) && out.text(text))
+        short_text(value).is_some_and(|text| !(scan && needles.are_in(text)) && out.text(text))
     }
 }

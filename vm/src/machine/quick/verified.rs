@@ -86,9 +86,11 @@ impl<'v, 'a> Verified<'v, 'a> {
     }
 
     #[inline(always)]
-    pub fn detour(&mut self, route: Route) {
+    pub fn detour(&mut self, route: Route, fuel: &mut u64) {
         std::hint::cold_path();
-        self.jump(self.program.image().keys[route.key.index()].detour);
+        let detour = self.program.image().keys[route.key.index()].detour;
+        *fuel += (detour.index() - self.pc() - 1) as u64;
+        self.jump(detour);
     }
 
     /// The instructions that a jump goes back over, this one included.
