@@ -1,6 +1,7 @@
 //! Saves skipped records as their source had them, ready to mend and run again.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +25,8 @@ struct Part {
     frame: Frame,
     count: u64,
     buffer: Vec<u8>,
+    /// Holds the text of a format that is packed at the end.
+    unpacked: Option<File>,
 }
 
 impl Rejects {
@@ -54,7 +57,7 @@ impl Rejects {
         part.buffer.extend_from_slice(if part.count == 0 { &frame.start } else { frame.between }.as_bytes());
         part.count += 1;
         page.plan.layout.reject(page.chunk, span, &mut part.buffer)?;
-        if part.buffer.len() >= BUFFER_BYTES { part.flush() } else { Ok(()) }
+        if part.buffer.len() >= BUFFER_BYTES { part.flush().map_err(|cause| part.unwritable(cause)) } else { Ok(()) }
     }
 
     /// Gives the files that hold records. A complete job also empties a file that an earlier one left, since the
@@ -68,7 +71,7 @@ impl Rejects {
                 _ => saved.push(part.path.clone()),
             }
             part.buffer.extend_from_slice(part.frame.end.as_bytes());
-            part.flush()?;
+            part.flush().and_then(|()| part.pack()).map_err(|cause| part.unwritable(cause))?;
             part.file.commit()?;
         }
         Ok(saved)
@@ -78,12 +81,28 @@ impl Rejects {
 impl Part {
     fn create(path: PathBuf, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         let file = WholeFile::create(&path)?.protect(inputs)?;
-        Ok(Self { path, file, frame: Frame::default(), count: 0, buffer: Vec::new() })
+        Ok(Self { path, file, frame: Frame::default(), count: 0, buffer: Vec::new(), unpacked: None })
     }
 
-    fn flush(&mut self) -> Result<()> {
-        let written = self.file.write_all(&self.buffer);
+    fn flush(&mut self) -> io::Result<()> {
+        if self.frame.packing.is_some() && self.unpacked.is_none() {
+            self.unpacked = Some(tempfile::tempfile()?);
+        }
+        let written = match &mut self.unpacked {
+            Some(unpacked) => unpacked.write_all(&self.buffer),
+            None => self.file.write_all(&self.buffer),
+        };
         self.buffer.clear();
-        written.map_err(|cause| Error::io(format_args!("cannot write {}", self.path.display()), cause))
+        written
+    }
+
+    fn pack(&mut self) -> io::Result<()> {
+        let (Some(packing), Some(unpacked)) = (&self.frame.packing, &mut self.unpacked) else { return Ok(()) };
+        unpacked.rewind()?;
+        (packing.pack)(packing, unpacked, &mut self.file)
+    }
+
+    fn unwritable(&self, cause: io::Error) -> Error {
+        Error::io(format_args!("cannot write {}", self.path.display()), cause)
     }
 }

@@ -2,6 +2,7 @@
 //! for each worker that turns a chunk into values.
 
 use std::any::Any;
+use std::io;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
@@ -48,7 +49,7 @@ impl Opened {
 }
 
 /// The text before, between and after some records that makes a file of them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Frame {
     pub start: String,
     pub between: &'static str,
@@ -57,6 +58,21 @@ pub(crate) struct Frame {
     pub extension: &'static str,
     /// The format has room for one record only.
     pub holds_one: bool,
+    pub packing: Option<Packing>,
+}
+
+/// Makes a file of a format in which the records' text is one part among others.
+#[derive(Clone, Debug)]
+pub(crate) struct Packing {
+    /// The others, by their names.
+    pub parts: Vec<(&'static str, String)>,
+    pub pack: fn(&Self, &mut dyn io::Read, &mut dyn io::Write) -> io::Result<()>,
+}
+
+impl PartialEq for Packing {
+    fn eq(&self, other: &Self) -> bool {
+        self.parts == other.parts
+    }
 }
 
 /// The sequential half of a format. One worker at a time calls it, so it does as little as it can.

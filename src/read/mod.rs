@@ -2,7 +2,7 @@
 //!
 //! 1. `open` settles a [`Source`]'s format, with `sniff` where it has to look at the content.
 //! 2. `text` turns its bytes into UTF-8, and `split` cuts that into chunks of whole records.
-//! 3. A format (`csv`, `json`, `whole`) turns each chunk into values, through the traits of `input`.
+//! 3. A format (`csv`, `json`, `whole`, `workbook`) turns each chunk into values, through the traits of `input`.
 
 mod block;
 pub(crate) mod chunk;
@@ -22,6 +22,8 @@ mod split;
 mod table;
 mod text;
 mod whole;
+#[cfg(feature = "spreadsheets")]
+mod workbook;
 
 use mergemill_vm::{Error, ErrorKind};
 

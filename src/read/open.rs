@@ -15,7 +15,7 @@ use super::pump::{Interrupt, Pump};
 use super::source::{Settings, unreadable};
 use super::table::Names;
 use super::text::Text;
-use super::{Detected, Format, Source, csv, data_error, json, sniff, whole};
+use super::{Detected, Format, Source, csv, json, sniff, whole};
 
 const CHUNK_BYTES: usize = 64 << 10;
 /// The most memory that a table may take when it is read as one value.
@@ -104,8 +104,8 @@ impl Source {
         let format = match (settings.format, named) {
             (Some(format), _) => format,
             _ if is_workbook => Format::Workbook,
-            // Many programs export a table in text under a workbook's extension.
-            (_, Some(Format::Workbook)) => Format::Csv,
+            // Many programs export a table in text under a workbook's extension. Others export HTML, which is refused.
+            (_, Some(Format::Workbook)) if sniff::may_be_table(&mut text)? => Format::Csv,
             (_, Some(format)) => format,
             _ if describes_table => Format::Csv,
             _ => sniff::format(&mut text)?,
@@ -128,9 +128,12 @@ fn open_as(mut text: Text, format: Format, settings: &Settings, names: &Names) -
         (Format::Json, _) if sniff::is_list(&mut text)? => json::open_list(text),
         (_, Some(syntax)) => whole::open(text, format, syntax)?,
         (Format::JsonLines, _) => json::open_lines(text),
+        #[cfg(feature = "spreadsheets")]
+        (Format::Workbook, _) => super::workbook::open(text, settings, names)?,
+        #[cfg(not(feature = "spreadsheets"))]
         (Format::Workbook, _) => {
-            let message = format!("{} is a workbook, which cannot be read", text.name);
-            return Err(data_error(message).with_help("save the sheet as CSV"));
+            let message = format!("{} is a workbook, and this build lacks the feature `spreadsheets`", text.name);
+            return Err(super::data_error(message).with_help("save the sheet as CSV"));
         }
         _ => csv::open(text, format, settings, names)?,
     };

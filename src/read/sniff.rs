@@ -35,10 +35,19 @@ pub(super) fn format(text: &mut Text) -> Result<Format> {
 
 /// Whether a JSON text is a list. It is left unread.
 pub(super) fn is_list(text: &mut Text) -> Result<bool> {
+    Ok(first_byte(text)? == Some(b'['))
+}
+
+/// Whether a text is neither empty nor markup. It is left unread.
+pub(super) fn may_be_table(text: &mut Text) -> Result<bool> {
+    Ok(first_byte(text)?.is_some_and(|byte| byte != b'<'))
+}
+
+fn first_byte(text: &mut Text) -> Result<Option<u8>> {
     let mut start = Start::default();
     let first = start.first_byte(text)?;
     text.unread(start.chunk.filled());
-    Ok(first == Some(b'['))
+    Ok(first)
 }
 
 #[derive(Default)]

@@ -37,6 +37,12 @@ impl Names {
         self.is_required.is_empty()
     }
 
+    /// Whether a name finds this header. With no names, any column may be read.
+    #[cfg(feature = "spreadsheets")]
+    pub(super) fn seeks(&self, header: &str) -> bool {
+        self.is_empty() || self.found_in(&[header]).0 > 0
+    }
+
     /// How many names find a cell in the row, and how many of those the template counts on.
     fn found_in(&self, row: &[impl AsRef<str>]) -> (usize, usize) {
         // Folding is slow, and a cell of running text is no header.

@@ -80,7 +80,7 @@ impl Text {
     }
 
     /// All the bytes, undecoded, before any call of [`Text::read`].
-    #[allow(dead_code, reason = "for formats that are not text")]
+    #[cfg(feature = "spreadsheets")]
     pub fn into_raw(self) -> impl Read + Send {
         io::Cursor::new(self.held).chain(self.raw)
     }

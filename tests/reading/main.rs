@@ -9,6 +9,8 @@ mod properties;
 mod rejects;
 mod tables;
 mod threads;
+#[cfg(feature = "spreadsheets")]
+mod workbooks;
 
 use std::io::{self, Cursor, Read};
 

@@ -24,7 +24,7 @@ const DIAGNOSED_BYTES: usize = 1 << 20;
 /// `text` starts with `[`, after any white space.
 pub(in crate::read) fn open(text: Text) -> Opened {
     let detected = Detected::new(&text.name, Format::Json);
-    let frame = Frame { start: "[\n".into(), between: ",\n", end: "\n]\n", extension: "json", holds_one: false };
+    let frame = Frame { start: "[\n".into(), between: ",\n", end: "\n]\n", extension: "json", ..Frame::default() };
     Opened::new(Splitter::new(text, ItemCutter::default()), List, detected, frame)
 }
 
