@@ -1,7 +1,7 @@
 //! Which encoding some bytes are in.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use mergemill_vm::error::excerpt;
 use mergemill_vm::{Error, ErrorKind, Result};
 
@@ -57,7 +57,22 @@ pub(super) fn guess(sample: &[u8], is_all: bool) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, is_all);
-    detector.guess(None, Utf8Detection::Deny)
+    let likeliest = detector.guess(None, Utf8Detection::Deny);
+    if likeliest.is_single_byte() && could_be_western(sample, likeliest) { WINDOWS_1252 } else { likeliest }
+}
+
+/// The detector takes no account of how common a code page is, and so reads `£12` as `Ł12`. Windows-1252 is kept
+/// unless the rival reads several of its letters otherwise, or finds a letter where it has a sign inside a word.
+fn could_be_western(sample: &[u8], rival: &'static Encoding) -> bool {
+    let [ours, theirs] = [WINDOWS_1252, rival].map(|encoding| encoding.decode_without_bom_handling(sample).0);
+    let following = sample.iter().skip(1).chain(b" ");
+    let mut letter = None;
+    ours.chars().zip(theirs.chars()).zip(following).filter(|((ours, theirs), _)| ours != theirs).all(
+        |((ours, _), next)| match ours.is_alphabetic() {
+            true => *letter.get_or_insert(ours) == ours,
+            false => !ours.is_control() && next.is_ascii() && !next.is_ascii_alphabetic(),
+        },
+    )
 }
 
 /// UTF-8 with a few bad bytes is still UTF-8: to read it as a code page would garble all the good characters.

@@ -25,10 +25,13 @@ pub(crate) struct Names {
 impl Names {
     pub fn of<'f>(templates: impl IntoIterator<Item = &'f Facts>) -> Self {
         let mut is_required = AHashMap::new();
-        for need in templates.into_iter().flat_map(|facts| &facts.needs) {
+        for Facts { needs, spaced_names, .. } in templates {
+            let needed = needs.iter().flat_map(|need| [&need.text, &need.first].map(|name| (name, !need.is_optional)));
+            let names = needed.chain(spaced_names.iter().map(|name| (name, true)));
             // A number in the template would find the same number among the data.
-            let names = [&need.text, &need.first].into_iter().filter(|name| name.chars().any(char::is_alphabetic));
-            names.for_each(|name| *is_required.entry(fold_name(name)).or_default() |= !need.is_optional);
+            for (name, is_needed) in names.filter(|(name, _)| name.chars().any(char::is_alphabetic)) {
+                *is_required.entry(fold_name(name)).or_default() |= is_needed;
+            }
         }
         Self { is_required }
     }

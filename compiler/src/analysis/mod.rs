@@ -26,6 +26,8 @@ pub struct Facts {
     pub takes_next: bool,
     /// Whether a table's header can change what a tag means, or add a warning, so that it is worth compiling again.
     pub heeds_header: bool,
+    /// Names such as `Due Date`, which it needs only if a table has such a column. They help to find the header.
+    pub spaced_names: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -67,5 +69,6 @@ pub(crate) fn analyse(tree: &Tree) -> Facts {
         state: state::carried(tree),
         takes_next: tree.hidden_state.is_some() || tree.statements().any(|(it, _)| matches!(it, Stmt::NextRecord)),
         heeds_header: tree.heeds_header,
+        spaced_names: tree.spaced_names.clone(),
     }
 }

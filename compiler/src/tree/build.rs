@@ -27,6 +27,7 @@ impl Tree {
             is_open: false,
             hidden_state: None,
             heeds_header: false,
+            spaced_names: Vec::new(),
             locals: 0,
             other_nodes: 0,
             source_bytes: 0,

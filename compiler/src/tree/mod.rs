@@ -53,6 +53,8 @@ pub struct Tree {
     pub hidden_state: Option<Span>,
     /// Some tag could mean a column of a table, so the parser has asked for the header.
     pub heeds_header: bool,
+    /// The tags of several bare words, each of which would print a column of that name.
+    pub spaced_names: Vec<String>,
     locals: u32,
     /// Statements, parameters, and the steps of keys after their first.
     other_nodes: usize,

@@ -47,7 +47,7 @@ fn stored_numbers_agree_with_calamine() {
         let theirs = theirs.worksheet_range("Data").unwrap();
         let ours = fixture(name).sheet("Data").header_row(3).read_value().unwrap();
         for (column, header) in (1..).zip(["price", "code", "plain", "rate", "total"]) {
-            let stored = ours.view().at(0).and_then(|row| row.get(header)).unwrap().as_f64();
+            let stored = ours.view().items().unwrap().next().and_then(|row| row.get(header)).unwrap().as_f64();
             assert_eq!(stored, theirs.get_value((3, column)).unwrap().as_f64(), "{header} in {name}");
         }
     }

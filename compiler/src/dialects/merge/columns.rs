@@ -74,6 +74,7 @@ impl Parser<'_> {
     pub(super) fn names_column(&mut self, content: &str) -> bool {
         let Some(name) = spaced_name(content) else { return false };
         self.tree.heeds_header = true;
+        self.tree.spaced_names.push(name.to_owned());
         let column = self.input.environment.header().and_then(|header| find_column(header, name));
         // A loose match ignores `-`, but `«total - tax»` must not turn into the column `Total Tax`.
         let subtracts = name.split(is_space).any(|word| word.starts_with('-'));

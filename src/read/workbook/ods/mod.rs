@@ -143,7 +143,11 @@ impl Reader<'_> {
                 if shown.is_empty() || *shown == stated {
                     return Ok(Some(Value::Number { number, is_percentage: kind == "percentage" }));
                 }
-                Datum::Shown(book.add_text(shown.trim())?, number)
+                match (&**shown, number) {
+                    // LibreOffice writes the booleans of a converted workbook so.
+                    ("FALSE", 0.0) | ("TRUE", 1.0) => Datum::Bool(number == 1.0),
+                    _ => Datum::Shown(book.add_text(shown.trim())?, number),
+                }
             }
             ("date" | "time", Some(stated)) => return Ok(Some(Value::Date(stated))),
             ("boolean", Some(stated)) => Datum::Bool(xml::is_true(Some(stated))),
