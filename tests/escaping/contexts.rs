@@ -65,15 +65,15 @@ fn a_value_cannot_end_a_comment() {
 fn err_where_no_escape_is_safe() {
     let lost = "after text whose quoting cannot be followed";
     for (name, text, place) in [
-        ("a.json", r#""\«x»""#, "just after a backslash"),
-        ("a.tex", r"\\\«x»", "just after a backslash"),
-        ("a.mysql", r"'\«x»'", "just after a backslash"),
+        ("a.json.tipi", r#""\{{x}}""#, "just after a backslash"),
+        ("a.tex.tipi", r"\\\{{x}}", "just after a backslash"),
+        ("a.mysql.tipi", r"'\{{x}}'", "just after a backslash"),
         ("a.mysql", "--«x»", "just after `--`"),
         ("a.mysql", "/*!50000 «x» */", "in a comment that MySQL runs"),
         ("a.sql", "select [«x»]", "in a name in square brackets"),
         ("a.sql", "do $$ '«x»' $$", "in a dollar-quoted string"),
         ("a.sql", "/* /* */ «x»", lost),
-        ("a.sh", r#""\«x»""#, "just after a backslash"),
+        ("a.sh.tipi", r#""\{{x}}""#, "just after a backslash"),
         ("a.sh", "cat <<END\n«x»\nEND", "in a here-document"),
         ("a.sh", "cat <<END\na\\\nEND\n«x»", "in a here-document"),
         ("a.sh", "cat << «x»", "in a here-document's delimiter"),
@@ -132,7 +132,7 @@ fn csv_closes_the_last_cell_of_every_record() {
 #[test]
 fn latex() {
     let expected = r"\\\textbackslash{}\{\}\$\&\#\textasciicircum{}\_\%\textasciitilde{}";
-    assert_eq!(render("a.tex", r"\\«x»", r"\{}$&#^_%~"), expected.to_owned());
+    assert_eq!(render("a.tex.tipi", r"\\{{x}}", r"\{}$&#^_%~"), expected.to_owned());
 }
 
 #[test]

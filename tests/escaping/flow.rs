@@ -58,8 +58,8 @@ fn every_dialect_escapes() {
     for (dialect, tag) in
         [("sts", "%«x»"), ("fillin", "${x}"), ("personify", "[X]"), ("tipi", "{{x}}"), ("mustache", "{{x}}")]
     {
-        assert_eq!(render(&format!("a.sql.{dialect}"), &format!("{tag} '{tag}' {tag}"), "'"), "'''' '''' ''''");
-        assert_eq!(render(&format!("a.csv.{dialect}"), &format!("a {tag},{tag}"), ","), "\"a ,\",\",\"");
+        assert_eq!(render(&format!("a.sql.{dialect}"), &format!("{tag} '{tag}' {tag}\n"), "'"), "'''' '''' ''''\n");
+        assert_eq!(render(&format!("a.csv.{dialect}"), &format!("a {tag},{tag}\n"), ","), "\"a ,\",\",\"\n");
     }
 }
 

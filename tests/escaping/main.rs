@@ -12,7 +12,7 @@ fn compile(name: &str, text: &str, includes: &[(&str, &str)], plain: bool) -> Re
     let loader = Memory::new();
     includes.iter().for_each(|(name, text)| loader.insert(name, text));
     let mut builder = Engine::builder().loader(loader).plain(plain);
-    if name.ends_with(".mysql") {
+    if name.contains(".mysql") {
         builder = builder.escape(mergemill::Escape::MySql);
     }
     builder.build()?.compile(name, text)

@@ -252,7 +252,7 @@ mod yaml {
         for (text, expected) in [
             ("é: 1\né: 2", "6: the map already has the key `é`"),
             ("&a [*a]", "4: the alias stands inside the value that it names"),
-            ("a: !Ref b", "8: the tag `!Ref` is unknown: remove it"),
+            ("a: !Ref b", "3: the tag `!Ref` is unknown: remove it"),
             ("[a]: b", "0: a list or map cannot be a key"),
             ("<<: 1", "4: `<<` needs a map or a list of maps"),
             ("a\n---\nb", "6: a second document starts here, but only one can be used"),

@@ -16,6 +16,7 @@ use mergemill_vm::{Error, ErrorKind, Result};
 
 use super::Input;
 use super::shorthand::At;
+use crate::options::Escaping;
 use crate::tree::{BlockId, Each, Expr, ExprId, Key, Local, MAX_INCLUDE_DEPTH, Stmt, Tree, Writing};
 use callables::Callables;
 use scan::{File, Files, Item, children};
@@ -23,6 +24,8 @@ use tag::{Role, Sigil, Tag, is_reserved};
 
 /// The name of a section's item.
 const ITEM: &str = ".";
+/// Each level of bodies that are compiled twice doubles the code.
+const MAX_COPIED_DEPTH: usize = 4;
 
 pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let mut tree = Tree::new(Rules {
@@ -34,8 +37,10 @@ pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let files = Files::scan(input, &mut tree)?;
     let callables = Callables::find(&files, input.environment.functions());
     let main = &files.all[0];
-    let mut parser =
-        Parser { tree, files: &files, callables, importing: vec![main], imported: AHashSet::new(), definitions: 0 };
+    let has_quotes =
+        matches!(input.options.escaping, Escaping::Json | Escaping::Sql | Escaping::MySql | Escaping::Shell);
+    let (importing, imported) = (vec![main], AHashSet::new());
+    let mut parser = Parser { tree, files: &files, callables, importing, imported, definitions: 0, has_quotes };
     parser.items(main, &main.items, 0, Tree::MAIN)?;
     Ok(parser.tree)
 }
@@ -50,6 +55,8 @@ struct Parser<'f> {
     imported: AHashSet<&'f str>,
     /// How many tags so far can bind a name.
     definitions: usize,
+    /// A value's escape depends on the quotes around it.
+    has_quotes: bool,
 }
 
 /// A tag, with its body and its place.
@@ -148,7 +155,12 @@ impl<'f> Parser<'f> {
     /// The arms for a body that is entered in several ways, and so is a procedure.
     fn shared_body(&mut self, node: Node<'f>, value: Local, body: BlockId) -> Result<Vec<(ExprId, BlockId)>> {
         let procedure = self.tree.procedure(&node.tag.name, Vec::new(), body);
-        let mut arms = self.calls(node, value, Some(procedure))?;
+        // A template may print the body in quotes of its own, which a section would not. So each gets a copy.
+        let is_copied =
+            self.has_quotes && node.depth < MAX_COPIED_DEPTH && self.callables.templates.contains(&node.tag.name);
+        let copy = is_copied.then(|| self.body(node)).transpose()?;
+        let called = copy.map_or(procedure, |body| self.tree.procedure(&node.tag.name, Vec::new(), body));
+        let mut arms = self.calls(node, value, Some(called))?;
         let mut at = self.at(node.span);
         let [in_place, pass] = [(); 2].map(|()| {
             let expand = at.run(Expr::Include { procedure, arguments: Vec::new() });

@@ -58,11 +58,7 @@ impl Styles {
         match (xml.name(), &*family) {
             _ if name.is_empty() => {}
             ("style", "table-cell") => _ = self.cells.insert(name, CellStyle { data_style, parent }),
-            ("style", "table") => {
-                if super::find(xml, "table-properties")? && xml.attribute("display")?.is_some_and(|it| it == "false") {
-                    self.hidden_sheets.insert(name);
-                }
-            }
+            ("style", "table") => self.hidden_sheets.extend(is_hidden(xml)?.then_some(name)),
             ("date-style" | "time-style", _) => _ = self.data.insert(name, book.add_format(&clock_code(xml)?)?),
             ("number-style" | "currency-style" | "percentage-style" | "text-style", _) => {
                 let code = self.number_code(xml, book)?;
@@ -110,6 +106,10 @@ impl Styles {
         };
         Ok(others + own)
     }
+}
+
+fn is_hidden(xml: &mut Xml<'_>) -> Result<bool> {
+    Ok(super::find(xml, "table-properties")? && xml.attribute("display")?.is_some_and(|it| it == "false"))
 }
 
 /// A run of that many characters, as an attribute counts them.
