@@ -3,6 +3,9 @@
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod api;
+#[cfg(feature = "arrow")]
+#[doc(hidden)]
+pub mod binding;
 mod check;
 mod fill;
 mod job;

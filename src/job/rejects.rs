@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::plan::Page;
-use crate::read::input::Frame;
+use crate::read::input::{Frame, RejectWriter};
 use crate::{Error, Result, WholeFile};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -27,6 +27,7 @@ struct Part {
     buffer: Vec<u8>,
     /// Holds the text of a format that is packed at the end.
     unpacked: Option<File>,
+    writer: Option<Box<dyn RejectWriter>>,
 }
 
 impl Rejects {
@@ -53,10 +54,14 @@ impl Rejects {
         let part = &mut self.files[index];
         if part.count == 0 {
             part.frame.clone_from(frame);
+            part.start_writer()?;
         }
         part.buffer.extend_from_slice(if part.count == 0 { &frame.start } else { frame.between }.as_bytes());
         part.count += 1;
-        page.plan.layout.reject(page.chunk, span, &mut part.buffer)?;
+        match &mut part.writer {
+            Some(writer) => writer.save(page.chunk, span, &mut part.buffer)?,
+            None => page.plan.layout.reject(page.chunk, span, &mut part.buffer)?,
+        }
         if part.buffer.len() >= BUFFER_BYTES { part.flush().map_err(|cause| part.unwritable(cause)) } else { Ok(()) }
     }
 
@@ -66,10 +71,14 @@ impl Rejects {
         let mut saved = Vec::new();
         for mut part in self.files {
             match part.count {
-                0 if is_complete && part.path.is_file() => part.buffer.extend_from_slice(part.frame.start.as_bytes()),
+                0 if is_complete && part.path.is_file() => {
+                    part.buffer.extend_from_slice(part.frame.start.as_bytes());
+                    part.start_writer()?;
+                }
                 0 => continue,
                 _ => saved.push(part.path.clone()),
             }
+            part.writer.take().map_or(Ok(()), |writer| writer.finish(&mut part.buffer))?;
             part.buffer.extend_from_slice(part.frame.end.as_bytes());
             part.flush().and_then(|()| part.pack()).map_err(|cause| part.unwritable(cause))?;
             part.file.commit()?;
@@ -81,7 +90,12 @@ impl Rejects {
 impl Part {
     fn create(path: PathBuf, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         let file = WholeFile::create(&path)?.protect(inputs)?;
-        Ok(Self { path, file, frame: Frame::default(), count: 0, buffer: Vec::new(), unpacked: None })
+        Ok(Self { path, file, frame: Frame::default(), count: 0, buffer: Vec::new(), unpacked: None, writer: None })
+    }
+
+    fn start_writer(&mut self) -> Result<()> {
+        self.writer = self.frame.container.as_ref().map(|container| (container.start)()).transpose()?;
+        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {

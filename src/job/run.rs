@@ -110,8 +110,9 @@ impl Run<'_> {
     }
 
     fn begin(&mut self, opened: Opened) -> Result<Reading> {
-        let Opened { input, layout, mut detected, header, conventions, first_line, warnings, frame } = opened;
+        let Opened { mut input, layout, mut detected, header, conventions, first_line, warnings, frame } = opened;
         let (name, ledger) = (detected.name.clone(), &mut self.ledger);
+        let is_only_source = ledger.summary.sources.is_empty() && self.sources.as_slice().is_empty();
         input.update(&mut detected);
         ledger.summary.sources.extend((!name.is_empty()).then_some(detected));
         ledger.rejects.iter_mut().for_each(|rejects| rejects.start_source(&frame));
@@ -122,6 +123,10 @@ impl Run<'_> {
         };
         let (template, namer) = (fit(self.template)?, self.namer.as_ref().map(fit).transpose()?);
         let plan = Plan { template, namer, name, layout, frame, conventions };
+        // Rejects are saved whole, and `next` can carry a record into a template that was compiled for another header.
+        if ledger.rejects.is_none() && (!plan.template.facts().takes_next || is_only_source) {
+            input.narrow(&plan.wanted());
+        }
         plan.templates().flat_map(Template::warnings).for_each(|warning| ledger.warnings.add(warning));
         for warning in warnings {
             if plan.is_strict() {

@@ -21,6 +21,10 @@ pub enum Format {
     Toml,
     /// As JSON. Needs the `yaml` feature.
     Yaml,
+    /// A table of typed columns. Needs the `parquet` feature.
+    Parquet,
+    /// Record batches in memory, from `Source::arrow_stream`. No file is read as this.
+    Arrow,
 }
 
 impl Format {
@@ -34,6 +38,7 @@ impl Format {
             "xlsx" | "xlsm" | "xlsb" | "xls" | "ods" => Self::Workbook,
             "toml" => Self::Toml,
             "yaml" | "yml" => Self::Yaml,
+            "parquet" => Self::Parquet,
             _ => return None,
         })
     }
@@ -53,6 +58,8 @@ impl fmt::Display for Format {
             Self::Workbook => "workbook",
             Self::Toml => "TOML",
             Self::Yaml => "YAML",
+            Self::Parquet => "Parquet",
+            Self::Arrow => "Arrow",
         })
     }
 }

@@ -49,7 +49,7 @@ impl Opened {
 }
 
 /// The text before, between and after some records that makes a file of them.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Frame {
     pub start: String,
     pub between: &'static str,
@@ -59,6 +59,8 @@ pub(crate) struct Frame {
     /// The format has room for one record only.
     pub holds_one: bool,
     pub packing: Option<Packing>,
+    /// Takes the place of the texts above, and of [`Layout::reject`].
+    pub container: Option<Container>,
 }
 
 /// Makes a file of a format in which the records' text is one part among others.
@@ -75,8 +77,32 @@ impl PartialEq for Packing {
     }
 }
 
+/// A kind of file in which a record has no bytes of its own, since each column is stored apart.
+#[derive(Clone)]
+pub(crate) struct Container {
+    /// Records can share a file if this is the same for them.
+    pub layout: String,
+    pub start: Arc<dyn Fn() -> Result<Box<dyn RejectWriter>> + Send + Sync>,
+}
+
+impl PartialEq for Container {
+    fn eq(&self, other: &Self) -> bool {
+        self.layout == other.layout
+    }
+}
+
+/// Writes a [`Container`], and appends its bytes to `out` as they become ready.
+pub(crate) trait RejectWriter: Send {
+    fn save(&mut self, chunk: View<'_>, span: Range<usize>, out: &mut Vec<u8>) -> Result<()>;
+
+    fn finish(self: Box<Self>, out: &mut Vec<u8>) -> Result<()>;
+}
+
 /// The sequential half of a format. One worker at a time calls it, so it does as little as it can.
 pub(crate) trait Input: Send {
+    /// Says, before the first chunk, that no other columns will be needed.
+    fn narrow(&mut self, _wanted: &Wanted) {}
+
     /// Replaces `chunk` with about `size` bytes of whole records, or gives `false` at the end.
     ///
     /// An error ends the job after the earlier chunks. Its place counts lines from 1 at the start of this chunk.

@@ -4,6 +4,8 @@
 //! 2. `text` turns its bytes into UTF-8, and `split` cuts that into chunks of whole records.
 //! 3. A format (`csv`, `json`, `whole`, `workbook`) turns each chunk into values, through the traits of `input`.
 
+#[cfg(feature = "arrow")]
+pub(crate) mod arrow;
 mod block;
 pub(crate) mod chunk;
 mod csv;

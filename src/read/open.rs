@@ -39,13 +39,17 @@ pub(crate) struct Preview {
     pub detected: Detected,
     /// A table's header.
     pub header: Option<Arc<Shape>>,
-    /// The first records.
+    /// The first records, if there is no header.
     pub records: Vec<Owned>,
 }
 
 impl Source {
     /// Reads as far as the first record. With an `interrupt`, no wait for a stream outlasts it.
     pub(crate) fn open(self, names: &Names, interrupt: Option<&Interrupt>) -> Result<Opened> {
+        #[cfg(feature = "arrow")]
+        if let super::source::Origin::Arrow(stream) = self.origin {
+            return Ok(Opened { conventions: self.settings.conventions, ..stream.open()? });
+        }
         let (text, format, settings) = self.identify(interrupt)?;
         open_as(text, format, &settings, names)
     }
@@ -81,7 +85,7 @@ impl Source {
     /// Finds the header as a job would for a template with these facts, and reads up to `records` records.
     pub(crate) fn preview(self, facts: &Facts, records: usize) -> Result<Preview> {
         let mut opened = self.open(&Names::of([facts]), None)?;
-        let records = first_records(&mut opened, records)?;
+        let records = if opened.header.is_some() { Vec::new() } else { first_records(&mut opened, records)? };
         let Opened { input, mut detected, header, .. } = opened;
         input.update(&mut detected);
         Ok(Preview { detected, header, records })
@@ -92,17 +96,21 @@ impl Source {
     }
 
     fn identify(self, interrupt: Option<&Interrupt>) -> Result<(Text, Format, Settings)> {
-        let named = self.named_format();
+        let (named, path) = (self.named_format(), self.file().map(Into::into));
         let Self { name, origin, settings } = self;
         let (mut raw, may_wait) = origin.open().map_err(|error| unreadable(&name, &error))?;
         if let Some(interrupt) = interrupt.filter(|_| may_wait) {
             raw = Box::new(Pump::start(raw, Arc::clone(interrupt)).map_err(|error| unreadable(&name, &error))?);
         }
         let mut text = Text::new(&name, raw, may_wait, settings.encoding.as_deref())?;
+        text.path = path;
+        // A header in text could start with the same letters, but not go on with a control character.
+        let is_parquet = matches!(text.magic()?, [b'P', b'A', b'R', b'1'] | [b'P', b'A', b'R', b'1' | b'E', 0x15, ..]);
         let is_workbook = matches!(text.magic()?, [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..]);
         let describes_table = settings.separator.is_some() || settings.header_row.is_some() || settings.no_header;
         let format = match (settings.format, named) {
             (Some(format), _) => format,
+            _ if is_parquet => Format::Parquet,
             _ if is_workbook => Format::Workbook,
             // Many programs export a table in text under a workbook's extension. Others export HTML, which is refused.
             (_, Some(Format::Workbook)) if sniff::may_be_table(&mut text)? => Format::Csv,
@@ -134,6 +142,12 @@ fn open_as(mut text: Text, format: Format, settings: &Settings, names: &Names) -
         (Format::Workbook, _) => {
             let message = format!("{} is a workbook, and this build lacks the feature `spreadsheets`", text.name);
             return Err(super::data_error(message).with_help("save the sheet as CSV"));
+        }
+        #[cfg(feature = "parquet")]
+        (Format::Parquet, _) => super::arrow::parquet::open(text)?,
+        _ if matches!(format, Format::Parquet | Format::Arrow) => {
+            let help = "Parquet needs the `parquet` feature, and Arrow comes only through `Source::arrow_stream`";
+            return Err(super::data_error(format!("{} cannot be read as {format}", text.name)).with_help(help));
         }
         _ => csv::open(text, format, settings, names)?,
     };

@@ -22,6 +22,8 @@ pub(super) enum Origin {
     /// A stream that was saved to a file with no name, to be read more than once.
     Saved(File),
     Stream(Box<dyn Read + Send>),
+    #[cfg(feature = "arrow")]
+    Arrow(super::arrow::Stream),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -56,7 +58,7 @@ pub enum DateOrder {
 }
 
 impl Source {
-    fn new(name: String, origin: Origin) -> Self {
+    pub(super) fn new(name: String, origin: Origin) -> Self {
         Self { name, origin, settings: Settings::default() }
     }
 
@@ -154,6 +156,8 @@ impl Source {
             Origin::Bytes(bytes) => Ok(Some(bytes.len() as u64)),
             Origin::Saved(file) => Ok(file.metadata().ok().map(|metadata| metadata.len())),
             Origin::Stream(_) => Ok(None),
+            #[cfg(feature = "arrow")]
+            Origin::Arrow(_) => Ok(None),
         }
     }
 
@@ -171,6 +175,8 @@ impl Origin {
             Self::Path(path) if !is_stream => Ok(Self::Path(path.clone())),
             Self::Bytes(bytes) => Ok(Self::Bytes(bytes.clone())),
             Self::Saved(file) => file.try_clone().map(Self::Saved),
+            #[cfg(feature = "arrow")]
+            Self::Arrow(stream) => stream.duplicate().map(Self::Arrow).map_err(io::Error::other),
             Self::Path(_) | Self::Stream(_) => {
                 let mut file = tempfile::tempfile()?;
                 let (mut stream, _) = std::mem::replace(self, Self::Saved(file.try_clone()?)).open()?;
@@ -194,6 +200,8 @@ impl Origin {
                 (Box::new(file), false)
             }
             Self::Stream(reader) => (reader, true),
+            #[cfg(feature = "arrow")]
+            Self::Arrow(_) => return Err(io::Error::other("record batches can only be merged")),
         })
     }
 }

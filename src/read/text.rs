@@ -5,6 +5,7 @@
 //! first byte that is not ASCII, however late it comes.
 
 use std::io::{self, Read};
+use std::path::PathBuf;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 use mergemill_vm::Result;
@@ -20,6 +21,8 @@ const NOT_UTF8: u8 = 0xFF;
 
 pub(super) struct Text {
     pub name: String,
+    /// The file that it comes from, for a format that is not read from start to end.
+    pub path: Option<PathBuf>,
     raw: Box<dyn Read + Send>,
     may_wait: bool,
     is_drained: bool,
@@ -47,6 +50,7 @@ impl Text {
         let named = label.map(encoding::named).transpose()?;
         let mut text = Self {
             name: name.to_owned(),
+            path: None,
             raw,
             may_wait,
             is_drained: false,
@@ -73,7 +77,10 @@ impl Text {
     /// The first few bytes as they were read, before any call of [`Text::read`].
     pub fn magic(&mut self) -> Result<&[u8]> {
         while self.held.len() < 4
-            && matches!(self.held[..], [b'P', b'K'] | [b'P', b'K', 3] | [0xD0, 0xCF, ..])
+            && matches!(
+                self.held[..],
+                [b'P', b'K'] | [b'P', b'K', 3] | [b'P', b'A'] | [b'P', b'A', b'R'] | [0xD0, 0xCF, ..]
+            )
             && self.hold(4)?
         {}
         Ok(&self.held)
