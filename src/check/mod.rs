@@ -1,17 +1,15 @@
 //! Holding a template against its data before anything is written.
 
+mod misses;
 mod names;
 
 use std::io;
 
-use mergemill_vm::value::Shape;
-
 pub use names::{Found, Need, SourceReport};
 
-use crate::{Error, Job, Location, Result, Sink, Source, Summary, Template, Warning};
-
-/// Records of JSON and its kin have no header, so the keys of this many stand for one.
-const SAMPLED_RECORDS: usize = 1000;
+use crate::output::EachFile;
+use crate::read::{Names, Preview};
+use crate::{Error, Existing, Job, Location, Result, Sink, Source, Stopped, Summary, Template, Warning};
 
 /// What [`Job::check`] found.
 #[derive(Debug)]
@@ -23,7 +21,8 @@ pub struct Report {
     pub sequential: Option<(String, Location)>,
     /// Whether a block or tag is left open. The warnings say where.
     pub is_left_open: bool,
-    /// What the job would do. With no source, this holds only the compiler's warnings.
+    /// What the job would do. With no source, a template that needs names is not run, and has only the compiler's
+    /// warnings.
     pub summary: Summary,
     /// What the job would fail with.
     pub failure: Option<Error>,
@@ -38,6 +37,7 @@ impl Report {
 
     /// Adds what is known of the template as it reads beside one source.
     fn examine(&mut self, template: &Template) {
+        self.add_warnings(template.warnings());
         self.is_left_open |= template.notes().iter().any(|note| note.is_unclosed);
         if let Some((why, span)) = &template.facts().state {
             self.sequential.get_or_insert_with(|| (why.clone(), Location(span.locate(template.sources()))));
@@ -59,7 +59,7 @@ impl Report {
 impl Job<'_> {
     /// Finds out what each of the template's names finds in the sources, then runs the job and drops its texts.
     ///
-    /// A source that is a stream is first read into memory, since it is needed twice.
+    /// A source that is a stream is first saved to a temporary file, since it is needed twice.
     ///
     /// ```
     /// use mergemill::{Engine, Found, Job, Source};
@@ -74,44 +74,53 @@ impl Job<'_> {
     /// # Errors
     /// If a source cannot be opened, or the template cannot be compiled for its header.
     pub fn check(self, sources: impl IntoIterator<Item = Source>) -> Result<Report> {
-        let template = self.template();
-        let mut sources: Vec<Source> = sources.into_iter().collect();
-        let mut report = Report {
-            sources: Vec::new(),
-            sequential: None,
-            is_left_open: false,
-            summary: Summary::default(),
-            failure: None,
-        };
-        if sources.is_empty() {
-            report.examine(template);
-            report.add_warnings(template.warnings());
-            report.sources.push(names::without_data(template));
-            return Ok(report);
-        }
+        self.rehearse(sources.into_iter().collect(), Sink::writer(io::sink()))
+    }
 
-        let mut previews = Vec::new();
-        for source in &mut sources {
-            previews.push(source.duplicate()?.preview(template.facts(), SAMPLED_RECORDS)?);
-        }
-        (report.summary, report.failure) = match self.run(sources, Sink::writer(io::sink())) {
-            Ok(summary) => (summary, None),
-            Err(stopped) => {
-                let (error, summary) = stopped.into_parts();
-                (summary, Some(error))
-            }
+    /// As [`Job::check`], for a job that would write [a file for each record](Sink::files): it also finds the names
+    /// that are unsafe, clash or are taken.
+    ///
+    /// # Errors
+    /// As [`Job::check`], or if the pattern is malformed.
+    pub fn check_files(
+        self,
+        sources: impl IntoIterator<Item = Source>,
+        pattern: &str,
+        existing: Existing,
+    ) -> Result<Report> {
+        let mut files = EachFile::new(self.template(), pattern, existing)?;
+        files.is_rehearsal = true;
+        self.rehearse(sources.into_iter().collect(), Sink::new(files))
+    }
+
+    fn rehearse(self, mut sources: Vec<Source>, sink: Sink<'_>) -> Result<Report> {
+        let templates: Vec<_> = [self.template()].into_iter().chain(sink.0.name_template()).cloned().collect();
+        let names = Names::of(templates.iter().map(Template::facts));
+        let preview = |source: &mut Source| source.duplicate()?.preview(&names, self.last_record());
+        let previews = sources.iter_mut().map(preview).collect::<Result<Vec<_>, _>>()?;
+
+        let listing = previews.is_empty().then(|| names::without_data(&templates));
+        let needs_data = listing.as_ref().is_some_and(|listing| {
+            listing.needs.iter().any(|need| need.found != Found::Global)
+                || templates.iter().any(|template| template.facts().reads_any_key)
+        });
+        let outcome = if needs_data { Ok(Summary::default()) } else { self.without_rejects().run(sources, sink) };
+        let (failure, summary) = match outcome.map_err(Stopped::into_parts) {
+            Ok(summary) => (None, summary),
+            Err((error, summary)) => (Some(error), summary),
         };
-        for preview in previews {
-            let template =
-                preview.header.as_ref().map_or(Ok(template.clone()), |header| template.for_header(header))?;
-            report.examine(&template);
-            report.add_warnings(template.warnings());
-            let keys = preview.header.unwrap_or_else(|| {
-                let maps = preview.records.iter().filter_map(|record| record.get().as_map());
-                let mut seen = ahash::AHashSet::new();
-                Shape::new(maps.flat_map(|map| map.shape.keys()).filter(|&key| seen.insert(key)))
-            });
-            report.sources.push(names::hold_against(&template, preview.detected, &keys, &report.summary));
+
+        let mut report = Report { sources: Vec::new(), sequential: None, is_left_open: false, summary, failure };
+        if let Some(listing) = listing {
+            templates.iter().for_each(|template| report.examine(template));
+            report.sources.push(listing);
+        }
+        for Preview { detected, keys } in previews {
+            let fit =
+                |template: &Template| if keys.is_table() { template.for_header(&keys) } else { Ok(template.clone()) };
+            let templates = templates.iter().map(fit).collect::<Result<Vec<_>>>()?;
+            templates.iter().for_each(|template| report.examine(template));
+            report.sources.push(names::hold_against(&templates, detected, &keys, &report.summary));
         }
         Ok(report)
     }

@@ -1,11 +1,12 @@
 //! What each name of a template finds among a source's keys, by the rules that the VM follows.
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 use mergemill_compiler::analysis::Need as Sought;
 use mergemill_vm::error::{excerpt, nearest};
 use mergemill_vm::ops;
 use mergemill_vm::value::{LooseMatch, Shape};
 
+use super::misses;
 use crate::{Detected, Summary, Template};
 
 /// A near match costs a pass over the keys, so only the first missing names get one.
@@ -73,20 +74,24 @@ impl Need {
     }
 }
 
-pub(super) fn without_data(template: &Template) -> SourceReport {
+pub(super) fn without_data(templates: &[Template]) -> SourceReport {
+    let template = &templates[0];
     let found = |need: &Sought| if template.has_global(&need.first) { Found::Global } else { Found::Unknown };
-    let needs = distinct(template).iter().map(|need| publish(need, found(need))).collect();
+    let needs = distinct(templates).iter().map(|need| publish(need, found(need))).collect();
     SourceReport { detected: None, needs, unused: Vec::new() }
 }
 
-pub(super) fn hold_against(template: &Template, detected: Detected, keys: &Shape, run: &Summary) -> SourceReport {
-    let missed = missed_in_run(run);
-    let mut is_used = vec![template.facts().reads_any_key; keys.len()];
+/// The first of `templates` gives the texts, and any other the file names, under the same rules.
+pub(super) fn hold_against(templates: &[Template], detected: Detected, keys: &Shape, run: &Summary) -> SourceReport {
+    let template = &templates[0];
+    // After the last record `next` leaves none, and then every name is missed.
+    let mut misses = if template.facts().takes_next { Vec::new() } else { misses::in_run(run) };
+    let mut is_used = vec![templates.iter().any(|template| template.facts().reads_any_key); keys.len()];
     let mut suggestions = 0..MAX_SUGGESTIONS;
     let mut needs = Vec::new();
-    for mut need in distinct(template) {
-        // After the last record `next` leaves none, and then every name is missed.
-        let was_missed = !template.facts().takes_next && missed.contains(&*excerpt(&need.text));
+    for mut need in distinct(templates) {
+        let miss = misses.extract_if(.., |miss| miss.name == excerpt(&need.text)).last();
+        let (was_missed, nearest_step) = (miss.is_some(), miss.and_then(|miss| miss.nearest_step));
         let key = |index| keys.key(index).unwrap_or_default().to_owned();
         let found = match seek(template, &need, keys) {
             None => Found::Global,
@@ -94,6 +99,7 @@ pub(super) fn hold_against(template: &Template, detected: Detected, keys: &Shape
                 is_used[index] = true;
                 match keys.is_table() {
                     true => Found::Column { number: index + 1, header: key(index) },
+                    false if nearest_step.is_some() => Found::Missing { nearest: nearest_step.map(str::to_owned) },
                     false if was_missed => Found::Sometimes,
                     false => Found::Key(key(index)),
                 }
@@ -109,6 +115,12 @@ pub(super) fn hold_against(template: &Template, detected: Detected, keys: &Shape
         };
         need.is_optional &= !was_missed || matches!(found, Found::Column { .. });
         needs.push(publish(&need, found));
+    }
+    // What is left are paths from a loop's variable or a parameter.
+    misses.dedup_by_key(|miss| miss.name);
+    for miss in misses.iter().filter(|miss| miss.nearest_step.is_some() && !keys.is_table()) {
+        let found = Found::Missing { nearest: miss.nearest_step.map(str::to_owned) };
+        needs.push(Need { name: miss.name.to_owned(), is_printed: true, is_optional: false, found });
     }
     let unused = keys.keys().zip(is_used).filter(|&(key, is_used)| !is_used && !key.is_empty());
     SourceReport { detected: Some(detected), needs, unused: unused.map(|(key, _)| key.to_owned()).collect() }
@@ -136,17 +148,11 @@ fn first_step(need: &Sought) -> &str {
     need.text.get(..need.first.len()).filter(|start| start.to_lowercase() == need.first).unwrap_or(&need.first)
 }
 
-/// The names that the run warned of. Only it can tell for a name in a section, or deep in a record.
-fn missed_in_run(run: &Summary) -> AHashSet<&str> {
-    let quoted = run.warnings.iter().filter_map(|warning| warning.message().strip_prefix("the data has no `"));
-    quoted.filter_map(|rest| rest.rsplit('`').nth(1)).collect()
-}
-
 /// One need for each name, as demanding as the most demanding of its places.
-fn distinct(template: &Template) -> Vec<Sought> {
+fn distinct(templates: &[Template]) -> Vec<Sought> {
     let mut needs: Vec<Sought> = Vec::new();
     let mut indexes = AHashMap::new();
-    for need in &template.facts().needs {
+    for need in templates.iter().flat_map(|template| &template.facts().needs) {
         let index = *indexes.entry(&need.text).or_insert(needs.len());
         match needs.get_mut(index) {
             None => needs.push(need.clone()),

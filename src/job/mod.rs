@@ -103,6 +103,15 @@ impl<'a> Job<'a> {
         self.template
     }
 
+    pub(crate) fn without_rejects(self) -> Self {
+        Self { rejects: None, ..self }
+    }
+
+    /// The number of the last record that the job may take.
+    pub(crate) fn last_record(&self) -> u64 {
+        self.head.map_or(u64::MAX, |head| self.skip.saturating_add(head))
+    }
+
     /// Merges the sources' records, numbered from 1 across them all. With no source, it merges one empty record.
     pub fn run(self, sources: impl IntoIterator<Item = Source>, sink: Sink<'_>) -> Result<Summary, Stopped> {
         run::run(self, sources.into_iter().collect(), sink)

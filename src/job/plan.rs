@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use mergemill_vm::error::{Place, Warning};
-use mergemill_vm::machine::Machine;
+use mergemill_vm::machine::{Machine, Problem};
 use mergemill_vm::value::Shape;
 use mergemill_vm::work::Conventions;
 use mergemill_vm::{self as vm, Value};
@@ -144,7 +144,11 @@ impl Machines {
     pub fn name(&mut self, record: Value<'_>, number: u64, out: &mut String) -> vm::Result<()> {
         let Some(machine) = &mut self.name else { return Ok(()) };
         machine.record_number = number;
-        machine.run(record, None, out).map(drop)
+        machine.run(record, None, out)?;
+        // STS ends every line, and prints its problems where other dialects fail. Neither belongs in a name.
+        out.truncate(out.strip_suffix('\n').map_or(out.len(), str::len));
+        let fail = |problem: &Problem| Err(vm::Error::render(problem.message.clone()).at(problem.place.clone()));
+        machine.problems().first().map_or(Ok(()), fail)
     }
 
     pub fn take_warnings(&mut self) -> Vec<Warning> {

@@ -41,7 +41,8 @@ pub(super) struct Reading {
 }
 
 pub(super) fn run<'a>(job: Job<'a>, sources: Vec<Source>, sink: Sink<'a>) -> Result<Summary, Stopped> {
-    let Job { template, threads, skip, head, on_error, rejects, progress, cancelled } = job;
+    let last = job.last_record();
+    let Job { template, threads, skip, on_error, rejects, progress, cancelled, .. } = job;
     let stopped = Arc::new(AtomicBool::new(false));
     // A lone thread that nobody can cancel is never waiting for input when the job stops.
     let needs_interrupt = threads != 1 || cancelled.is_some();
@@ -56,7 +57,7 @@ pub(super) fn run<'a>(job: Job<'a>, sources: Vec<Source>, sink: Sink<'a>) -> Res
         ledger: Ledger::new(sink, skip, on_error == OnError::Skip),
         threads,
         skip,
-        last: head.map_or(u64::MAX, |head| skip.saturating_add(head)),
+        last,
         records: 0,
         earlier_bytes: 0,
         stopped,
@@ -64,6 +65,8 @@ pub(super) fn run<'a>(job: Job<'a>, sources: Vec<Source>, sink: Sink<'a>) -> Res
     };
     run.ledger.report = progress;
     let outcome = catch_panic(|| run.prepare(rejects.as_deref()).and_then(|()| run.merge()));
+    // Ctrl-C also ends the program that feeds this one, and that must not pass for the end of the data.
+    let outcome = outcome.and_then(|()| run.check_cancelled());
     run.ledger.close(outcome)
 }
 

@@ -24,16 +24,24 @@ pub enum Existing {
     Overwrite,
 }
 
-pub(super) struct EachFile {
+pub(crate) struct EachFile {
     pattern: Template,
     names: Names,
     existing: Existing,
     inputs: AHashMap<Identity, PathBuf>,
+    /// Refuses what it would refuse in earnest, but writes nothing.
+    pub is_rehearsal: bool,
 }
 
 impl EachFile {
-    pub fn new(pattern: Template, pattern_text: &str, existing: Existing) -> Self {
-        Self { pattern, names: Names::new(pattern_text), existing, inputs: AHashMap::new() }
+    pub fn new(template: &Template, pattern: &str, existing: Existing) -> Result<Self, Error> {
+        if pattern.is_empty() || pattern.ends_with(std::path::is_separator) {
+            let error = Error::new(crate::ErrorKind::Options, format!("the pattern `{pattern}` names no file"));
+            return Err(error.with_help("end it with a file name that has a tag in it, such as `out/«id».txt`"));
+        }
+        let (names, inputs) = (Names::new(pattern), AHashMap::new());
+        let pattern = template.file_name_pattern("the file name pattern", pattern)?;
+        Ok(Self { pattern, names, existing, inputs, is_rehearsal: false })
     }
 
     fn write(&self, path: &Path, text: &str) -> Result<(), Refusal> {
@@ -42,7 +50,8 @@ impl EachFile {
         {
             return self.replace(path, &old, text);
         }
-        create(path, text).map_err(|cause| match cause.kind() {
+        let created = if self.is_rehearsal { would_create(path) } else { create(path, text) };
+        created.map_err(|cause| match cause.kind() {
             ErrorKind::AlreadyExists if self.existing == Existing::Refuse && path.is_file() => {
                 let message = format!("the file `{}` already exists", shorten(path.display()));
                 Refusal::Record(refusal(message, "pass `--overwrite` to replace it"))
@@ -58,7 +67,8 @@ impl EachFile {
         if let Some(input) = self.inputs.get(&identity) {
             return Err(Refusal::Record(would_overwrite(input)));
         }
-        if old.len() == text.len() as u64 && fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        let is_unchanged = || old.len() == text.len() as u64 && fs::read(path).is_ok_and(|old| old == text.as_bytes());
+        if self.is_rehearsal || is_unchanged() {
             return Ok(());
         }
         let mut file = WholeFile::create(path).map_err(Refusal::Job)?;
@@ -77,6 +87,14 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
     };
     staged.file.write_all(text.as_bytes())?;
     staged.publish_new(path)
+}
+
+fn would_create(path: &Path) -> io::Result<()> {
+    match fs::symlink_metadata(path) {
+        Ok(_) => Err(ErrorKind::AlreadyExists.into()),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(error),
+    }
 }
 
 /// A fault of the name fails only its record. Any other, such as a full disk, would fail the rest too.

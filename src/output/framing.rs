@@ -29,6 +29,14 @@ pub(super) fn wrap(inner: Sink<'_>, framing: Framing) -> Sink<'_> {
     Sink::new(Framed { inner, framing, batch: String::new(), is_first: true })
 }
 
+impl Framed<'_> {
+    fn pass_on(&mut self) -> Result<(), Error> {
+        let written = self.inner.0.write_joined(&self.batch);
+        self.batch.clear();
+        written
+    }
+}
+
 impl Output for Framed<'_> {
     fn takes_records(&self) -> bool {
         true
@@ -57,13 +65,12 @@ impl Output for Framed<'_> {
             }
             Framing::JsonLines => push_json_line(merged, &mut self.batch),
         }
-        if self.batch.len() >= MAX_BATCH { self.flush().map_err(Refusal::Job) } else { Ok(()) }
+        if self.batch.len() >= MAX_BATCH { self.pass_on().map_err(Refusal::Job) } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        let written = self.inner.0.write_joined(&self.batch);
-        self.batch.clear();
-        written.and_then(|()| self.inner.0.flush())
+        self.pass_on()?;
+        self.inner.0.flush()
     }
 
     fn finish(&mut self) -> Result<(), Error> {

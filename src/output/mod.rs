@@ -12,6 +12,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub(crate) use each::EachFile;
 pub use each::Existing;
 pub use whole::WholeFile;
 
@@ -36,7 +37,8 @@ impl<'a> Sink<'a> {
         Self::new(stream::Stream::new(writer))
     }
 
-    /// Writes to standard output, past its line buffer.
+    /// Writes to standard output, past its line buffer. If that is a file and a write fails, as on a full disk, the
+    /// file is cut back to the last record that counts as written.
     pub fn stdout() -> Self {
         Self::new(stream::Stream::stdout())
     }
@@ -51,11 +53,7 @@ impl<'a> Sink<'a> {
     /// `pattern`, such as `out/«id».txt`, is in the dialect and delimiters of `template`. A value cannot add a folder
     /// to it or leave one. A record fails if an earlier one took its name, ignoring case and Unicode normal form.
     pub fn files(template: &Template, pattern: &str, existing: Existing) -> Result<Self, Error> {
-        Ok(Self::new(each::EachFile::new(
-            template.file_name_pattern("the file name pattern", pattern)?,
-            pattern,
-            existing,
-        )))
+        EachFile::new(template, pattern, existing).map(Self::new)
     }
 
     /// Puts a text between the texts of records. It has no effect where they are already kept apart, as files or
@@ -91,6 +89,7 @@ fn cannot_write(name: impl Display, cause: io::Error) -> Error {
     let help = match cause.kind() {
         io::ErrorKind::NotFound => Some("make its folder first"),
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Some("free some space, or write elsewhere"),
+        io::ErrorKind::FileTooLarge => Some("raise `ulimit -f`, or write to a disk that takes larger files"),
         io::ErrorKind::PermissionDenied => Some("both the file and its folder must be writable"),
         _ => None,
     };

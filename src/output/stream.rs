@@ -1,7 +1,7 @@
 //! The sink for a writer, which keeps whatever it was given even if the job fails.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::identity::Identity;
@@ -28,10 +28,49 @@ impl<'a> Stream<'a> {
         match raw_stdout() {
             Ok(raw) => {
                 let file = raw.metadata().ok().and_then(|metadata| Identity::with_metadata(Path::new(""), &metadata));
-                Self { writer: Box::new(raw), name, file }
+                let writer: Box<dyn Write + Send> =
+                    if file.is_some() { Box::new(Redirected { file: raw, unflushed: 0 }) } else { Box::new(raw) };
+                Self { writer, name, file }
             }
             Err(_) => Self { writer: Box::new(io::stdout()), name, file: None },
         }
+    }
+}
+
+/// A regular file behind standard output. If a write fails, it takes back all since the last flush, so that a resumed
+/// job can append to it and no record is torn or doubled.
+struct Redirected {
+    file: File,
+    unflushed: u64,
+}
+
+impl Redirected {
+    fn take_back(&mut self) -> io::Result<()> {
+        let (end, ours) = (self.file.stream_position()?, std::mem::take(&mut self.unflushed));
+        // Bytes after ours would be another program's.
+        if (1..=end).contains(&ours) && end == self.file.metadata()?.len() {
+            self.file.set_len(end - ours)?;
+            self.file.seek(SeekFrom::End(0))?;
+        }
+        Ok(())
+    }
+}
+
+impl Write for Redirected {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.file.write(bytes);
+        match &written {
+            Ok(count) => self.unflushed += *count as u64,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            // The write's own error is the one to report.
+            Err(_) => _ = self.take_back(),
+        }
+        written
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unflushed = 0;
+        Ok(())
     }
 }
 

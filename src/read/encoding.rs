@@ -1,7 +1,7 @@
 //! Which encoding some bytes are in.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use mergemill_vm::error::excerpt;
 use mergemill_vm::{Error, ErrorKind, Result};
 
@@ -73,6 +73,27 @@ fn could_be_western(sample: &[u8], rival: &'static Encoding) -> bool {
             false => !ours.is_control() && next.is_ascii() && !next.is_ascii_alphabetic(),
         },
     )
+}
+
+/// The code page in which a template has tags in `«` and `»`. They say more than its letters do, and mislead a guess.
+pub(super) fn of_guillemets(template: &[u8]) -> Option<&'static Encoding> {
+    let has_tag = |open: u8, close: u8| {
+        template.split(|&byte| byte == open).skip(1).any(|rest| {
+            let tag = &rest[..rest.iter().position(|&byte| byte == close).unwrap_or(0)];
+            let is_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b" _\"".contains(byte);
+            // In Western text the bytes of a Mac's guillemets are capitals, which follow only other capitals.
+            tag.last().is_some_and(|last| open == 0xAB || (last.is_ascii() && !last.is_ascii_uppercase()))
+                && tag.iter().filter(is_word).count() * 4 > tag.len() * 3
+        })
+    };
+    if !has_tag(0xAB, 0xBB) {
+        return has_tag(0xC7, 0xC8).then_some(MACINTOSH);
+    }
+    let letters: Vec<u8> = template.iter().copied().filter(|byte| !matches!(byte, 0xAB | 0xBB)).collect();
+    let has_guillemets = |page: &&'static Encoding| {
+        page.decode_without_bom_handling(b"\xAB\xBB").0 == "«»" && !page.decode_without_bom_handling(template).1
+    };
+    Some(guess(&letters, true)).filter(has_guillemets).or(Some(WINDOWS_1252))
 }
 
 /// UTF-8 with a few bad bytes is still UTF-8: to read it as a code page would garble all the good characters.

@@ -1,11 +1,10 @@
-//! Opening a source: for a job, for a look at its start, or to read it as one value.
+//! Opening a source: for a job, or to read it as one value.
 
 use std::io::Cursor;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use mergemill_compiler::Facts;
-use mergemill_vm::value::{MAX_LEN, Owned, Shape};
+use mergemill_vm::value::{MAX_LEN, Owned};
 use mergemill_vm::{Arena, Error, ErrorKind, Result, Value};
 
 use super::chunk::Chunk;
@@ -15,32 +14,30 @@ use super::pump::{Interrupt, Pump};
 use super::source::{Settings, unreadable};
 use super::table::Names;
 use super::text::Text;
-use super::{Detected, Format, Source, csv, json, sniff, whole};
+use super::{Detected, Format, Source, csv, encoding, json, sniff, whole};
 
 const CHUNK_BYTES: usize = 64 << 10;
 /// The most memory that a table may take when it is read as one value.
 const MAX_WHOLE_TABLE_BYTES: usize = 256 << 20;
 
-/// Decodes a whole file, by its byte order mark, else by the label, else by a guess. `name` is for errors.
+/// Decodes a template, by its byte order mark, else by the label, else by a guess. `name` is for errors.
 pub(crate) fn decode_text(name: &str, bytes: &[u8], label: Option<&str>) -> Result<Decoded> {
     let mut stream = Text::new(name, Box::new(Cursor::new(bytes.to_vec())), false, label)?;
     let text = whole::read_to_end(&mut stream)?;
-    Ok(Decoded { text, guessed_encoding: stream.guessed_encoding() })
+    let guessed_encoding = stream.guessed_encoding();
+    let lacks_tags = guessed_encoding.is_some() && !text.contains('«') && !text.contains("{{");
+    Ok(match lacks_tags.then(|| encoding::of_guillemets(bytes)).flatten() {
+        Some(better) => {
+            Decoded { text: better.decode_without_bom_handling(bytes).0.into(), guessed_encoding: Some(better.name()) }
+        }
+        None => Decoded { text, guessed_encoding },
+    })
 }
 
 pub(crate) struct Decoded {
     pub text: String,
     /// An encoding other than UTF-8 that was guessed, which the user should be told.
     pub guessed_encoding: Option<&'static str>,
-}
-
-/// The start of a source.
-pub(crate) struct Preview {
-    pub detected: Detected,
-    /// A table's header.
-    pub header: Option<Arc<Shape>>,
-    /// The first records, if there is no header.
-    pub records: Vec<Owned>,
 }
 
 impl Source {
@@ -74,21 +71,12 @@ impl Source {
                 document::parse(syntax, &source, &arena).map_err(|error| error.into_error(&text.name, &source))?;
             return Ok((Owned::copy_of(value, MAX_LEN)?, format));
         }
-        let mut records = first_records(&mut open_as(text, format, &settings, &Names::default())?, usize::MAX)?;
+        let mut records = all_records(&mut open_as(text, format, &settings, &Names::default())?)?;
         if format == Format::JsonLines && !is_named && records.len() == 1 {
             return Ok((records.remove(0), Format::Json));
         }
         let values: Vec<Value<'_>> = records.iter().map(Owned::get).collect();
         Ok((Owned::copy_of(Value::list(&values), MAX_LEN)?, format))
-    }
-
-    /// Finds the header as a job would for a template with these facts, and reads up to `records` records.
-    pub(crate) fn preview(self, facts: &Facts, records: usize) -> Result<Preview> {
-        let mut opened = self.open(&Names::of([facts]), None)?;
-        let records = if opened.header.is_some() { Vec::new() } else { first_records(&mut opened, records)? };
-        let Opened { input, mut detected, header, .. } = opened;
-        input.update(&mut detected);
-        Ok(Preview { detected, header, records })
     }
 
     fn named_format(&self) -> Option<Format> {
@@ -156,14 +144,12 @@ fn open_as(mut text: Text, format: Format, settings: &Settings, names: &Names) -
     Ok(opened)
 }
 
-fn first_records(opened: &mut Opened, count: usize) -> Result<Vec<Owned>> {
+fn all_records(opened: &mut Opened) -> Result<Vec<Owned>> {
     let Opened { input, layout, detected: Detected { name, .. }, first_line, .. } = opened;
     let all: Wanted = Arc::new(|shape| vec![true; shape.len()]);
     let (mut parser, mut chunk, mut arena) = (layout.parser(&all), Chunk::default(), Arena::new());
     let (mut records, mut size, mut failure) = (Vec::new(), 0, None);
-    while records.len() < count
-        && input.next_chunk(&mut chunk, CHUNK_BYTES).map_err(|error| shift(error, *first_line))?
-    {
+    while input.next_chunk(&mut chunk, CHUNK_BYTES).map_err(|error| shift(error, *first_line))? {
         let view = chunk.view();
         parser.start();
         parser.each(view, &mut arena, &mut |row| {
@@ -180,7 +166,7 @@ fn first_records(opened: &mut Opened, count: usize) -> Result<Vec<Owned>> {
                 }
                 Err(error) => failure = Some(error),
             }
-            if failure.is_some() || records.len() == count { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         if let Some(error) = failure {
             return Err(shift(error, *first_line));

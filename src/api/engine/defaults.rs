@@ -1,8 +1,7 @@
 //! Fills in the options that were left open, from a template's name and text.
 
-use mergemill_compiler::{Note, Options};
+use mergemill_compiler::Options;
 use mergemill_vm::error::Place;
-use mergemill_vm::program::Span;
 
 use super::{Dialect, Escape};
 use crate::{Error, ErrorKind, Location, Result};
@@ -94,60 +93,4 @@ fn detect_braces(name: &str, text: &str) -> Result<Option<(String, String)>> {
             .with_location(Location(Place::locate(name, text, at..at + 3)))
             .with_help("use `--dialect mustache`, or end the template's name with `.mustache`")),
     }
-}
-
-/// A warning for a template that has no tag of its own dialect, but has what looks like another's.
-pub(super) fn foreign_tags(text: &str, options: &Options) -> Option<Note> {
-    let dialect = Dialect::from_compiler(options.dialect);
-    if has_own_tags(text, dialect, options) {
-        return None;
-    }
-    let pair = |open: &str, close: &str| text.find(open).filter(|&at| text[at + open.len()..].contains(close));
-    type Finder<'f> = &'f dyn Fn() -> Option<usize>;
-    let signs: [(Dialect, &str, Finder<'_>); 6] = [
-        (Dialect::Sts, "--dialect sts", &|| pair("%«", "»").or_else(|| pair("%IF", "\n%ENDIF"))),
-        (Dialect::Merge, "--dialect merge", &|| pair("«", "»")),
-        (Dialect::Mustache, "--dialect mustache", &|| pair("{{", "}}")),
-        (Dialect::Merge, "--dialect merge --delimiters '<$' '$>'", &|| pair("<$", "$>")),
-        (Dialect::Personify, "--dialect personify", &|| personify_tag(text)),
-        (Dialect::Fillin, "--dialect fillin", &|| fillin_reference(text)),
-    ];
-    let mut others = signs.iter().filter(|(other, flags, _)| *other != dialect || flags.contains("--delimiters"));
-    let (other, flags, at) = others.find_map(|(other, flags, find)| Some((other, flags, find()?)))?;
-    Some(Note {
-        message: format!("the template has no tag of the `{dialect}` dialect, but this looks like one of `{other}`"),
-        help: Some(format!("if it is, use `{flags}`")),
-        span: Span::new(0, at..text.ceil_char_boundary(at + 2)),
-        is_unclosed: false,
-    })
-}
-
-fn has_own_tags(text: &str, dialect: Dialect, options: &Options) -> bool {
-    let has_opener = |usual| text.contains(options.delimiters.as_ref().map_or(usual, |(open, _)| open.as_str()));
-    match dialect {
-        Dialect::Merge => has_opener("«"),
-        Dialect::Sts => has_opener("%«") || text.split(['\n', '\r']).any(|line| line.starts_with('%')),
-        Dialect::Tipi | Dialect::Mustache => has_opener("{{"),
-        Dialect::Personify => text.contains('['),
-        Dialect::Fillin => text.contains('$') || !options.syntax.is_empty(),
-    }
-}
-
-/// Where `[NAME]` or `[NAME | …` first stands.
-fn personify_tag(text: &str) -> Option<usize> {
-    text.match_indices('[').map(|(at, _)| at).find(|&at| {
-        let tag = &text[at + 1..];
-        let rest = tag.trim_start_matches(|c: char| c.is_ascii_uppercase() || matches!(c, '_' | '.'));
-        tag.starts_with(|c: char| c.is_ascii_uppercase())
-            && tag.len() - rest.len() > 1
-            && rest.trim_start_matches(' ').starts_with([']', '|'])
-    })
-}
-
-/// Where `$name` or `${name` first stands.
-fn fillin_reference(text: &str) -> Option<usize> {
-    text.match_indices('$').map(|(at, _)| at).find(|&at| {
-        let rest = &text[at + 1..];
-        rest.strip_prefix('{').unwrap_or(rest).starts_with(|c: char| c.is_ascii_alphabetic())
-    })
 }

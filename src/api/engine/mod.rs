@@ -3,6 +3,7 @@
 mod builder;
 mod defaults;
 mod environment;
+mod foreign;
 mod options;
 mod template;
 

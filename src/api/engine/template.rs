@@ -11,7 +11,7 @@ use mergemill_vm::ops;
 use mergemill_vm::program::{Program, Source};
 use mergemill_vm::value::Shape;
 
-use super::defaults::foreign_tags;
+use super::foreign::foreign_tags;
 use super::{Context, Dialect, Escape, Inclusion};
 use crate::api::host::TemplateHost;
 use crate::{Error, ErrorKind, Location, Result, TemplateFile, Warning};

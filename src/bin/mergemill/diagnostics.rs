@@ -103,5 +103,9 @@ pub fn printable(text: &str) -> String {
 
 /// Such as `1 record` or `12,000 records`.
 pub fn count(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(number), if number == 1 { "" } else { "s" })
+    format!("{} {noun}{}", self::number(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn number(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
 }

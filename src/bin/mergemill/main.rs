@@ -7,11 +7,14 @@ mod loader;
 mod progress;
 mod setup;
 mod signals;
+mod summary;
+mod swapped;
+mod target;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-use mergemill::{Error, ErrorKind};
+use mergemill::{Error, ErrorKind, Summary};
 
 use args::Command;
 
@@ -26,6 +29,10 @@ enum Status {
 }
 
 impl Status {
+    fn after(summary: &Summary) -> Self {
+        if summary.skipped + summary.problems > 0 { Self::Partial } else { Self::Success }
+    }
+
     fn of(error: &Error) -> Self {
         if error.kind() == ErrorKind::Options { Self::Usage } else { Self::Failure }
     }

@@ -23,7 +23,7 @@ impl Bar {
 
     pub fn update(&mut self, progress: Progress) {
         if self.started.elapsed() >= DELAY {
-            let bar = self.shown.get_or_insert_with(|| start(progress.total_bytes));
+            let bar = self.shown.get_or_insert_with(|| start(progress.total_bytes).with_position(progress.bytes));
             bar.set_position(progress.bytes);
             bar.set_message(count(progress.records, "record"));
         }

@@ -5,13 +5,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use mergemill::{
-    Bundle, DateOrder, Decimal, Dialect, Engine, EngineBuilder, Error, ErrorKind, Folder, Format, Job, Limits, Result,
-    Source, Template,
+    Bundle, DateOrder, Decimal, Dialect, Engine, EngineBuilder, Error, ErrorKind, Folder, Format, Job, Limits, OnError,
+    Result, Source, Template, Value,
 };
 
 use crate::args::{self, Data, Global, Language, TemplateChoice};
 use crate::loader::Announcing;
-use crate::usage;
+use crate::{diagnostics, swapped, usage};
 
 /// As much of a file as is read to tell what kind it is.
 const SNIFFED_BYTES: u64 = 8 << 10;
@@ -59,36 +59,64 @@ pub fn limits(flags: &args::Limits) -> Limits {
 /// The template of a job.
 pub fn template(args: &args::Job) -> Result<Template> {
     let args::Job { template: choice, data, globals, run, limits: flags, .. } = args;
-    refuse_swapped(&choice.path, &data.files)?;
+    swapped::refuse(choice, &data.files)?;
     let mut engine = engine(&choice.path, &choice.language, run.quiet)?;
     for global in &globals.0 {
         engine = match global {
-            Global::File(path) => engine.globals(&source(path).read_value()?),
+            Global::File(path) => engine.globals(&read_globals(path)?),
             Global::Text(key, text) => engine.global(key, text),
         };
     }
-    load(&engine.limits(limits(flags)).build()?, choice)
+    let template = load(&engine.limits(limits(flags)).build()?, choice)?;
+    if template.dialect() == Dialect::Fillin && !globals.0.is_empty() && !run.quiet {
+        diagnostics::remark("Fillin has no globals, so `--globals` and `--set` have no effect");
+    }
+    Ok(template)
+}
+
+fn read_globals(path: &Path) -> Result<Value> {
+    let source = source(path);
+    let (name, value) = (source.name().to_owned(), source.read_value()?);
+    // Only here is the file's name at hand for the engine's refusal.
+    match Engine::builder().globals(&value).build() {
+        Ok(_) => Ok(value),
+        Err(error) => Err(Error::new(error.kind(), format!("{name}: {}", error.message()))),
+    }
 }
 
 pub fn load(engine: &Engine, choice: &TemplateChoice) -> Result<Template> {
-    let path = choice.path.display();
-    match (is_bundle(&choice.path), &choice.name) {
-        (false, None) => load_file(engine, &choice.path),
-        (false, Some(_)) => Err(usage(format!("{path} is no bundle"), "leave out `--name`")),
-        (true, Some(name)) => Bundle::open(engine, &choice.path)?.get(name),
-        (true, None) => {
-            let bundle = Bundle::open(engine, &choice.path)?;
-            match bundle.names().collect::<Vec<_>>()[..] {
-                [only] => bundle.get(only),
-                ref names => {
-                    let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
-                    let more = if names.len() > NAMES_SHOWN { ", …" } else { "" };
-                    let message = format!("{path} holds {} templates", names.len());
-                    Err(usage(message, format!("pick one with `--name`: {shown}{more}")))
-                }
-            }
-        }
+    let template = match (is_bundle(&choice.path), &choice.name) {
+        (true, _) => pick(&Bundle::open(engine, &choice.path)?, choice)?,
+        (false, None) => load_file(engine, input_path(&choice.path))?,
+        (false, Some(_)) => return Err(usage(format!("{} is no bundle", choice.path.display()), "leave out `--name`")),
+    };
+    refuse_idle_flags(&choice.language, template.dialect())?;
+    Ok(template)
+}
+
+fn pick(bundle: &Bundle, choice: &TemplateChoice) -> Result<Template> {
+    let names: Vec<_> = bundle.names().collect();
+    let more = if names.len() > NAMES_SHOWN { ", …" } else { "" };
+    let help = format!("pick one with `--name`: {}{more}", names[..names.len().min(NAMES_SHOWN)].join(", "));
+    match (&choice.name, &names[..]) {
+        (Some(name), _) => bundle.get(name).map_err(|error| match (error.kind(), error.help()) {
+            (ErrorKind::NotFound, None) => error.with_help(help),
+            _ => error,
+        }),
+        (None, [only]) => bundle.get(only),
+        (None, _) => Err(usage(format!("{} holds {} templates", choice.path.display(), names.len()), help)),
     }
+}
+
+/// A flag that the dialect has no use for means that the user has another dialect in mind.
+fn refuse_idle_flags(language: &Language, dialect: Dialect) -> Result<()> {
+    let (flag, help) = match (dialect, language.delimiters.is_some(), language.fillin.syntax.is_empty()) {
+        (Dialect::Fillin, true, _) => ("--delimiters", "change its characters with `--syntax`"),
+        (Dialect::Personify, true, _) => ("--delimiters", "its tags are always in `[` and `]`"),
+        (Dialect::Fillin, ..) | (_, _, true) => return Ok(()),
+        _ => ("--syntax", "if the template is Fillin, use `--dialect fillin`"),
+    };
+    Err(usage(format!("`{flag}` does not apply to the `{dialect}` dialect"), help))
 }
 
 pub fn load_file(engine: &Engine, path: &Path) -> Result<Template> {
@@ -120,34 +148,12 @@ pub fn sniff(path: &Path) -> Vec<u8> {
     start
 }
 
-fn extension(path: &Path) -> &str {
+pub fn extension(path: &Path) -> &str {
     path.extension().and_then(|extension| extension.to_str()).unwrap_or_default()
 }
 
 pub fn format_by_name(path: &Path) -> Option<Format> {
     Format::from_name(extension(path))
-}
-
-/// With the two swapped the job would succeed, and print the data once for each line of the template.
-fn refuse_swapped(template: &Path, data: &[PathBuf]) -> Result<()> {
-    let has_tags = |path| {
-        let start = sniff(path);
-        let text = String::from_utf8_lossy(&start);
-        [("«", "»"), ("{{", "}}"), ("<$", "$>")].iter().any(|(open, close)| text.contains(open) && text.contains(close))
-    };
-    let is_named_as_template = |path| extension(path).parse::<Dialect>().is_ok() || extension(path) == "motemplate";
-    let Some(last) = data.last().filter(|last| format_by_name(last).is_none()) else { return Ok(()) };
-    let is_swapped = match format_by_name(template) {
-        None => false,
-        Some(_) if is_named_as_template(last) || is_bundle(last) => true,
-        Some(format) => has_tags(last) && (format == Format::Workbook || !has_tags(template)),
-    };
-    if !is_swapped {
-        return Ok(());
-    }
-    let (data, template) = (template.display(), last.display());
-    let message = format!("the arguments seem to be swapped: {data} looks like data, and {template} like a template");
-    Err(usage(message, format!("name the template first: `{template} {data}`")))
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -158,11 +164,17 @@ pub fn source(path: &Path) -> Source {
     if is_stdin(path) { Source::stdin() } else { Source::path(path) }
 }
 
-pub fn sources(data: &Data) -> Result<Vec<Source>> {
-    if data.files.iter().filter(|path| is_stdin(path)).count() > 1 {
-        return Err(usage("standard input can be read only once", "give `-` once"));
+pub fn refuse_stdin_twice<'p>(arguments: impl Iterator<Item = &'p PathBuf>) -> Result<()> {
+    match arguments.filter(|path| is_stdin(path)).count() {
+        0 | 1 => Ok(()),
+        _ => Err(usage("standard input can be read only once", "give `-` once")),
     }
-    Ok(data.files.iter().map(|path| configure(source(path), data)).collect())
+}
+
+pub fn sources(args: &args::Job) -> Result<Vec<Source>> {
+    let globals = args.globals.0.iter().filter_map(Global::file);
+    refuse_stdin_twice(args.data.files.iter().chain(globals).chain([&args.template.path]))?;
+    Ok(args.data.files.iter().map(|path| configure(source(path), &args.data)).collect())
 }
 
 fn configure(mut source: Source, data: &Data) -> Source {
@@ -184,8 +196,11 @@ fn configure(mut source: Source, data: &Data) -> Source {
     if data.no_header { source.no_header() } else { source }
 }
 
-pub fn job<'a>(template: &'a Template, data: &Data, run: &args::Run) -> Job<'a> {
-    let job = Job::new(template).threads(run.threads.unwrap_or(0)).skip(data.skip.unwrap_or(0));
+pub fn job<'a>(template: &'a Template, args: &args::Job) -> Job<'a> {
+    let args::Job { data, run, output, .. } = args;
+    let on_error = if output.on_error == args::OnError::Skip { OnError::Skip } else { OnError::Stop };
+    let job = Job::new(template).threads(run.threads.unwrap_or(0)).skip(data.skip.unwrap_or(0)).on_error(on_error);
+    let job = output.rejects.iter().fold(job, Job::rejects);
     data.head.into_iter().fold(job, Job::head)
 }
 

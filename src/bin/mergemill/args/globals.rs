@@ -13,6 +13,12 @@ pub enum Global {
     Text(String, String),
 }
 
+impl Global {
+    pub fn file(&self) -> Option<&PathBuf> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Globals (later ones win)")]
 struct Flags {

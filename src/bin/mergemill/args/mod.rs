@@ -1,6 +1,8 @@
 //! The commands and their flags. `--help`, the completions and the man page all come from here.
 
 mod globals;
+#[cfg(test)]
+mod manual;
 mod values;
 
 use std::path::PathBuf;
@@ -40,7 +42,9 @@ Examples:
   List the names that a template needs:
     mergemill check letter.merge
   Hold them against the data, and try every record:
-    mergemill check letter.merge customers.csv";
+    mergemill check letter.merge customers.csv
+  Find the file names that would clash:
+    mergemill check letter.merge customers.csv --output-each 'out/«id».txt'";
 
 const FILL_EXAMPLES: &str = "\
 Examples:
@@ -58,7 +62,7 @@ Examples:
 
 /// Merge a template with every record of a table: letters, invoices, labels, generated code
 #[derive(Parser)]
-#[command(name = "mergemill", version, args_override_self = true, after_help = EXAMPLES)]
+#[command(name = "mergemill", version, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
 pub enum Command {
     /// Merge a template with every record
     #[command(after_help = RENDER_EXAMPLES)]
@@ -108,6 +112,9 @@ pub struct Fill {
     /// The format of a file whose extension does not tell it [default: by content]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = values::format(&["json", "toml", "yaml"]))]
     pub format: Option<Format>,
+    /// The encoding of both files, such as utf-8 or windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
     /// Write to a file, which appears whole or not at all
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -146,7 +153,7 @@ pub struct Disassemble {
 
 #[derive(Args)]
 pub struct TemplateChoice {
-    /// A template file, or a bundle
+    /// A template file, or a bundle; `-` is standard input
     #[arg(value_name = "TEMPLATE")]
     pub path: PathBuf,
     /// The template to take from a bundle of several
@@ -239,7 +246,7 @@ pub struct Output {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Write a file for each record, named by a template such as 'out/«id».txt'
-    #[arg(long, value_name = "PATTERN", conflicts_with_all = ["output", "between", "output_format"])]
+    #[arg(long, value_name = "PATTERN", conflicts_with_all = ["output", "between"])]
     pub output_each: Option<String>,
     /// Let --output-each replace files that are already there
     #[arg(long)]
@@ -250,10 +257,10 @@ pub struct Output {
     /// Plain text, or a line of JSON for each merge
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     pub output_format: OutputFormat,
-    /// What to do when a record fails [default: stop; with --rejects, skip]
-    #[arg(long, value_name = "ACTION")]
-    pub on_error: Option<OnError>,
-    /// Save skipped records to a file, in the data's own format
+    /// What to do when a record fails
+    #[arg(long, value_name = "ACTION", default_value = "stop")]
+    pub on_error: OnError,
+    /// Save the records that `--on-error skip` skips, in the data's own format
     #[arg(long, value_name = "FILE")]
     pub rejects: Option<PathBuf>,
 }

@@ -4,26 +4,27 @@ use mergemill::{Found, Need, Report, Result, SourceReport, Template};
 
 use crate::args::Job;
 use crate::diagnostics::{self, count, printable};
-use crate::{Status, setup};
+use crate::target::Target;
+use crate::{Status, setup, summary};
 
 /// One very long name should not push all the others' findings off the screen.
 const MAX_ALIGNED_WIDTH: usize = 32;
 
 pub fn check(args: &Job) -> Result<Status> {
-    let sources = setup::sources(&args.data)?;
+    let target = Target::of(&args.output)?;
+    let sources = setup::sources(args)?;
     let template = setup::template(args)?;
-    let report = setup::job(&template, &args.data, &args.run).check(sources)?;
+    target.vet(args, &template)?;
+    let job = setup::job(&template, args);
+    let report = match target {
+        Target::Files { pattern, existing } => job.check_files(sources, pattern, existing)?,
+        Target::Stdout | Target::File(_) => job.check(sources)?,
+    };
 
-    super::render::report_findings(&report.summary, args.run.quiet);
+    summary::findings(&report.summary, args.run.quiet);
     report.failure.iter().for_each(diagnostics::error);
-    if !args.run.quiet || !report.passes() {
-        super::print(printable(&describe(&template, &report)).as_bytes())?;
-    }
-    Ok(match report.passes() {
-        false => Status::Failure,
-        true if report.summary.problems > 0 => Status::Partial,
-        true => Status::Success,
-    })
+    super::print(printable(&describe(&template, &report)).as_bytes())?;
+    Ok(if report.passes() { Status::after(&report.summary) } else { Status::Failure })
 }
 
 fn describe(template: &Template, report: &Report) -> String {
@@ -57,7 +58,7 @@ fn finding(need: &Need) -> String {
         Found::Sometimes => "MISSING from some records".to_owned(),
         Found::Ambiguous(one, other) => format!("AMBIGUOUS: `{one}` or `{other}`"),
         Found::Missing { nearest } => {
-            let state = if need.is_optional { "not in the record, and optional" } else { "MISSING" };
+            let state = if need.is_optional { "not in the record, and need not be" } else { "MISSING" };
             nearest.iter().fold(state.to_owned(), |state, near| format!("{state}; did you mean `{near}`?"))
         }
         _ if need.is_optional => "optional".to_owned(),
@@ -77,10 +78,10 @@ fn verdict(report: &Report) -> String {
     let records = count(summary.merged + summary.passed, "record");
     match report.sources.iter().any(|source| source.detected.is_some()) {
         _ if !faults.is_empty() => format!("failed: {}", faults.join("; ")),
-        true if summary.problems > 0 => {
-            format!("{records} would be merged, with {}", count(summary.problems, "problem"))
+        true if Status::after(summary) == Status::Partial => {
+            format!("would merge {records}{}", summary::counts(summary))
         }
-        true => format!("ok: {records} would be merged"),
+        true => format!("ok: would merge {records}{}", summary::counts(summary)),
         false => "ok: the template compiles; name a data file to check that too".to_owned(),
     }
 }

@@ -14,21 +14,22 @@ pub use check::check;
 pub use compile::compile;
 pub use render::render;
 
-use crate::{Status, args, diagnostics, setup};
+use crate::{Status, args, diagnostics, setup, target};
 
 pub fn fill(args: &args::Fill) -> Result<Status> {
+    let files = [&args.container].into_iter().chain(&args.data);
+    setup::refuse_stdin_twice(files.clone())?;
     let source = |path: &Path| {
-        args.format
-            .filter(|_| setup::format_by_name(path).is_none())
-            .into_iter()
-            .fold(setup::source(path), Source::format)
+        let format = args.format.filter(|_| setup::format_by_name(path).is_none());
+        let source = format.into_iter().fold(setup::source(path), Source::format);
+        args.encoding.iter().fold(source, Source::encoding)
     };
     let fill = Fill::new().inert_values(args.fillin.inert_values).limits(setup::limits(&args.limits));
     let fill = args.fillin.syntax.iter().fold(fill, |fill, (role, characters)| fill.syntax(role, characters));
     let filled = fill.run(source(&args.container), args.data.as_deref().map(source))?;
-    match &args.output {
+    match args.output.as_deref().filter(|path| !target::is_stdout(path)) {
         Some(path) => {
-            let inputs = [&args.container].into_iter().chain(&args.data).map(|path| setup::input_path(path));
+            let inputs = files.map(|path| setup::input_path(path));
             save(WholeFile::create(path)?.protect(inputs)?, path, filled.as_bytes())?;
         }
         None => print(filled.as_bytes())?,

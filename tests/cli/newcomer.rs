@@ -1,0 +1,53 @@
+//! A new user's mistakes. Each works, or its message says what to type.
+
+use crate::sandbox::with;
+
+const CUSTOMERS: &str = "First Name,Date,Balance\nAda,2027-01-31,12.5\n";
+
+fn try_letter(text: &str, runs: &[&str]) -> String {
+    with(&[("letter.txt", text), ("customers.csv", CUSTOMERS)]).transcript(runs)
+}
+
+const RENDER: &str = "render letter.txt customers.csv";
+
+#[test]
+fn a_misspelt_name() {
+    insta::assert_snapshot!(try_letter("You owe «balanse».\n", &[RENDER, "check letter.txt customers.csv"]));
+}
+
+#[test]
+fn a_forgotten_endif() {
+    insta::assert_snapshot!(try_letter("«if balance > 0»Please pay.\nThank you.\n", &[RENDER]));
+}
+
+#[test]
+fn a_column_called_date() {
+    insta::assert_snapshot!(try_letter("Due on «Date».\n", &["render letter.txt customers.csv -o out.txt"]));
+    assert!(try_letter("Due on «\"Date\"».\n", &[RENDER]).contains("Due on 2027-01-31.\nmerged 1 record\n"));
+}
+
+#[test]
+fn a_header_with_a_space() {
+    insta::assert_snapshot!(try_letter("«First Name», «first_name», «First Name | upper»\n", &[RENDER]));
+}
+
+#[test]
+fn the_wrong_delimiters() {
+    let letters =
+        ["Dear {{First Name}}\n", "Dear <<First Name>>\n", "Dear [FIRST_NAME]\n", "{{#Balance}}Pay{{/Balance}}\n"];
+    let mut transcripts = letters.map(|letter| try_letter(letter, &[RENDER])).to_vec();
+    transcripts.push(try_letter("Dear «First Name»\n", &["render letter.txt customers.csv --delimiters '[[' ']]'"]));
+    insta::assert_snapshot!(transcripts.join("\n"));
+}
+
+#[test]
+fn template_and_data_swapped() {
+    insta::assert_snapshot!(try_letter("Dear «First Name»\n", &["render customers.csv letter.txt"]));
+    with(&[("t", "[ID]")]).run("render people.csv t --dialect personify").exits(2).says("swapped");
+    with(&[("t.csv", "«id»,"), ("d", "id\n«1»\n")]).run("render t.csv d").gives("«1»,");
+}
+
+#[test]
+fn the_data_forgotten() {
+    insta::assert_snapshot!(try_letter("You owe «balance».\n", &["render letter.txt"]));
+}
