@@ -1,18 +1,14 @@
 //! Runs the shell examples of the README, the manual and `examples/`, each page in a fresh copy of that folder.
 //!
-//! In a `console` block, each line after `$ ` must show exactly the lines below it. In an `sh` block, each line that
-//! starts the command must succeed.
+//! In a `console` block, each line after `$ ` must show exactly the lines below it. Elsewhere, each line that
+//! runs the command on a file in `examples/` must succeed. A block marked `text file=NAME` is saved under that name.
 
 use std::fs;
 use std::path::Path;
 
-use crate::sandbox::{Sandbox, files_below, with};
+use crate::sandbox::{files_below, with};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
-fn blocks<'p>(page: &'p str, kind: &'p str) -> impl Iterator<Item = &'p str> {
-    page.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(kind)?.strip_prefix('\n'))
-}
 
 /// The line as it would be with the command installed, unless it builds or installs something.
 fn runnable(line: &str) -> Option<String> {
@@ -25,14 +21,18 @@ fn runnable(line: &str) -> Option<String> {
 
 /// Gives the number of lines that were run.
 fn run_page(name: &Path) -> usize {
-    let sandbox: Sandbox = with(&[]);
-    let is_source = |path: &Path| !path.components().any(|part| part.as_os_str() == "server");
+    let sandbox = with(&[]);
+    let is_source = |path: &Path| !path.starts_with(Path::new(ROOT).join("examples/server/target"));
     for path in files_below(&Path::new(ROOT).join("examples")).iter().filter(|path| is_source(path)) {
         sandbox.write(path.strip_prefix(ROOT).unwrap().to_str().unwrap(), fs::read(path).unwrap());
     }
     let (page, mut count) = (fs::read_to_string(Path::new(ROOT).join(name)).unwrap(), 0);
     let mut folder = String::from(".");
-    for block in blocks(&page, "console") {
+    for block in page.split("```").skip(1).step_by(2) {
+        if let Some((name, text)) = block.strip_prefix("text file=").and_then(|rest| rest.split_once('\n')) {
+            sandbox.write(&format!("{folder}/{name}"), text);
+        }
+        let Some(block) = block.strip_prefix("console\n") else { continue };
         for step in format!("\n{}", block.replace("\\\n", "")).split("\n$ ").skip(1) {
             let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
             if let Some(next) = line.strip_prefix("cd ") {
@@ -44,11 +44,11 @@ fn run_page(name: &Path) -> usize {
             }
         }
     }
-    for block in blocks(&page, "sh") {
-        for line in block.replace("\\\n", "").lines().filter_map(runnable).filter(|line| line.contains("examples/")) {
-            sandbox.sh(&line).exits(0);
-            count += 1;
-        }
+    let lines = page.replace("\\\n", "");
+    let commands = lines.lines().filter_map(|line| runnable(line.trim_start()));
+    for line in commands.filter(|line| line.contains(" examples/") && !line.contains('`')) {
+        sandbox.sh(&line).exits(0);
+        count += 1;
     }
     count
 }

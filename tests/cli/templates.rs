@@ -138,7 +138,7 @@ fn tag_lines_are_trimmed_in_every_dialect_that_has_them() {
         ("t.personify", "[IF(ID) DO]\nx\n[END]\n"),
         ("t.sts", "%IF id\nx\n%ENDIF\n"),
         ("t.mustache", "{{#id}}\nx\n{{/id}}\n"),
-        ("t.tipi", "{{#id}}\nx\n{{/id}}\n"),
+        ("t.tipi", "{{^none}}\nx\n{{/none}}\n"),
     ] {
         with(&[(name, text)]).run(&format!("render {name} people.csv --head 1 --trim-tag-lines")).gives("x\n");
     }

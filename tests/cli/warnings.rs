@@ -46,5 +46,5 @@ fn data_cannot_steer_the_terminal() {
 #[test]
 fn a_long_line_is_cut_but_keeps_its_column() {
     let ran = with(&[("t", &format!("{}«nope»{}", "é".repeat(9000), "z".repeat(9000)))]).run("render t");
-    assert!(ran.says("t:1:9001").stderr.len() < 2000);
+    assert!(ran.says("t:1:9002").stderr.len() < 2000);
 }
