@@ -32,6 +32,18 @@ fn a_header_with_a_space() {
 }
 
 #[test]
+fn a_header_with_a_space_among_other_words() {
+    let sandbox = with(&[("d.csv", "Amount Due,Date of Birth\n5,1990-01-31\n")]);
+    for (text, name) in [("«if Amount Due > 0»«endif»", "Amount Due"), ("«Date of Birth | date»", "Date of Birth")]
+    {
+        sandbox.write("t", text);
+        sandbox.run("render t d.csv").says(&format!("write `\"{name}\"`"));
+        sandbox.write("t", text.replace(name, &format!("\"{name}\"")));
+        sandbox.run("render t d.csv --strict").exits(0);
+    }
+}
+
+#[test]
 fn the_wrong_delimiters() {
     let letters =
         ["Dear {{First Name}}\n", "Dear <<First Name>>\n", "Dear [FIRST_NAME]\n", "{{#Balance}}Pay{{/Balance}}\n"];

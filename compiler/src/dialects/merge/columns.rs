@@ -94,6 +94,14 @@ impl Parser<'_> {
         use Command::*;
         let can_stand_alone = matches!(command, Date | Comment | Copy | Debug | Next | Omit | Break | Continue | Host);
         let rest = tag.rest();
+        if command == Date
+            && let Some(name) = tag.content.split_once(['|', '?', '~']).and_then(|(start, _)| spaced_name(start))
+            && self.names_column(name)
+        {
+            let message = format!("`{}` is read as the `date` command and its format", excerpt(name));
+            let help = self.help_with_column(tag);
+            return self.tree.warn(message, help, tag.span);
+        }
         if !can_stand_alone || !(rest.is_empty() || ["|", "??", "~ "].iter().any(|sign| rest.starts_with(sign))) {
             return;
         }
@@ -113,6 +121,16 @@ impl Parser<'_> {
                 self.push(Stmt::If { arms: vec![(is_defined, then)], otherwise: None }, span);
             }
         }
+    }
+
+    /// The way out for a tag that has a column's name of several words in it, without quotes.
+    pub(super) fn help_with_column(&mut self, tag: &Tag<'_>) -> Option<String> {
+        self.tree.heeds_header = true;
+        let content = tag.content.to_lowercase();
+        let is_bare = |name: &str| content.contains(name) && !content.contains(&format!("\"{name}"));
+        let mut names = self.input.environment.header()?.keys().map(str::trim);
+        let name = names.find(|name| name.contains(is_space) && is_bare(&name.to_lowercase()))?;
+        Some(format!("among other words, a name with spaces needs quotes: write `\"{}\"`", excerpt(name)))
     }
 
     /// The way out for a tag that seems to be one name, of which only the first word counts.

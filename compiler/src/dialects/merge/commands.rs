@@ -146,7 +146,7 @@ impl Parser<'_> {
             Command::Call | Command::Index => "put an argument that is more than one word in parentheses".to_owned(),
             _ if rest.starts_with('&') => "write `&&` for \"and\", or `~` to join texts".to_owned(),
             Command::Value if !tag.content.contains(['"', '\'', '|']) => self.help_with_name(tag),
-            _ => "remove it, or put an operator before it".to_owned(),
+            _ => self.help_with_column(tag).unwrap_or_else(|| "remove it, or put an operator before it".to_owned()),
         };
         self.tree.warn(format!("`{}` at the end of the tag is ignored", excerpt(rest)), Some(help), tag.rest_span());
     }
