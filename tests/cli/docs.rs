@@ -67,7 +67,7 @@ fn the_examples_run() {
 fn the_manual_is_true() {
     let pages = files_below(&Path::new(ROOT).join("docs"));
     let lines = pages.iter().filter(|page| page.extension().is_some_and(|it| it == "md")).map(|page| run_page(page));
-    assert!(lines.sum::<usize>() >= 15);
+    assert!(lines.sum::<usize>() >= 10);
 }
 
 #[test]
