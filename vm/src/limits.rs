@@ -109,6 +109,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Fails if another thread has asked for the render to stop.
+    #[inline]
     pub fn poll(&self) -> Result<()> {
         match self.cancelled {
             Some(flag) if flag.load(Ordering::Relaxed) => {

@@ -28,7 +28,7 @@ pub(super) struct Assembler {
 impl Assembler {
     pub fn new(tree: &Tree) -> Self {
         let mut image = Image::new(tree.rules);
-        image.pool.reserve(tree.sources.first().map_or(0, |source| source.text.len()) + 2 * PADDING);
+        image.pool.reserve(tree.sources.first().map_or(0, |source| source.text.len()) + 4 * PADDING);
         image.keys.reserve(tree.exprs.len());
         let line = || Vec::with_capacity(3 * tree.exprs.len() + 1);
         let span = Span::default();
@@ -156,7 +156,8 @@ impl Assembler {
     }
 
     pub fn finish(mut self) -> Image {
-        self.image.pool.extend(['\0'; PADDING]);
+        // The verifier asks for one block. The quick tier copies up to three at a time, where it can read them.
+        self.image.pool.extend(['\0'; 3 * PADDING]);
         self.image.needles = self.needles.unwrap_or_default();
         self.image
     }

@@ -155,7 +155,6 @@ impl Renderer {
     #[inline]
     pub(super) fn trim(&mut self) {
         self.clear_buffer();
-        self.runner.machine.shrink();
     }
 
     #[inline]

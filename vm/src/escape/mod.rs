@@ -15,6 +15,7 @@ use crate::program::Notation;
 use crate::value::Value;
 use crate::work::{Work, Writer};
 use cell::Cells;
+pub(crate) use replace::html_pieces;
 
 /// A language, and the quoting that a tag stands in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -28,26 +28,34 @@ pub(super) fn doubling(text: &str, pair: &str, out: &mut Writer<'_>) -> Result<(
     bytes(text, out, |byte| (byte == quote).then_some(pair))
 }
 
-/// HTML is the most common output by far, so it alone is scanned a vector at a time.
 pub(super) fn html(text: &str, out: &mut Writer<'_>) -> Result<()> {
+    html_pieces(text, |piece| out.push_str(piece))
+}
+
+/// HTML is the most common output by far, so it alone is scanned a vector at a time.
+#[inline]
+pub(crate) fn html_pieces<E>(
+    text: &str,
+    mut write: impl FnMut(&str) -> std::result::Result<(), E>,
+) -> std::result::Result<(), E> {
     let mut copied = 0;
     for start in (0..text.len()).step_by(LANES) {
         let mut found = html_needles_from(text.as_bytes(), start);
         while found != 0 {
             let at = start + found.trailing_zeros() as usize;
-            out.push_str(&text[copied..at])?;
+            write(&text[copied..at])?;
             match text.as_bytes()[at] {
-                b'&' => out.push_str("&amp;")?,
-                b'<' => out.push_str("&lt;")?,
-                b'>' => out.push_str("&gt;")?,
-                b'"' => out.push_str("&quot;")?,
-                _ => out.push_str("&#39;")?,
+                b'&' => write("&amp;")?,
+                b'<' => write("&lt;")?,
+                b'>' => write("&gt;")?,
+                b'"' => write("&quot;")?,
+                _ => write("&#39;")?,
             }
             copied = at + 1;
             found &= found - 1;
         }
     }
-    out.push_str(&text[copied..])
+    write(&text[copied..])
 }
 
 /// A bit for each needle among the next [`LANES`] bytes.

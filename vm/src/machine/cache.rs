@@ -29,16 +29,16 @@ pub(super) enum Column {
 
 impl Cache {
     const EMPTY: Self = Self { slots: [Slot::EMPTY; 2], missing_in: NO_LAYOUT, column: (NO_LAYOUT, Column::None) };
+}
 
-    /// The value at the end of a route, if the maps on the way have the shapes seen last time.
-    #[inline]
-    pub fn follow<'a>(&self, via: Via, base: Value<'a>) -> Option<Value<'a>> {
-        match via {
-            Via::Register => Some(base),
-            Via::Member => self.slots[0].read(base),
-            Via::Members => self.slots[1].read(self.slots[0].read(base)?),
-            Via::Search => None,
-        }
+/// The value at the end of a route, if the maps on the way have the shapes that the slots were made for.
+#[inline(always)]
+pub(super) fn follow<'a>(via: Via, base: Value<'a>, slot: impl Fn(usize) -> Slot) -> Option<Value<'a>> {
+    match via {
+        Via::Register => Some(base),
+        Via::Member => slot(0).read(base),
+        Via::Members => slot(1).read(slot(0).read(base)?),
+        Via::Search => None,
     }
 }
 
@@ -52,8 +52,8 @@ impl Caches {
     }
 
     #[inline]
-    pub fn as_slice(&self) -> &[Cache] {
-        &self.0
+    pub fn get(&self, key: KeyId) -> Option<&Cache> {
+        self.0.get(key.index())
     }
 
     #[inline]
@@ -61,9 +61,9 @@ impl Caches {
         &mut self.0[key.index()]
     }
 
-    /// As [`Cache::follow`], but never nil or absent, for which a lookup has more to do.
+    /// As [`follow`], but never nil or absent, for which a lookup has more to do.
     #[inline]
     pub fn hit<'a>(&self, route: Route, base: Value<'a>) -> Option<Value<'a>> {
-        self.0[route.key.index()].follow(route.via, base).filter(|value| !value.is_nothing())
+        follow(route.via, base, |step| self.0[route.key.index()].slots[step]).filter(|value| !value.is_nothing())
     }
 }

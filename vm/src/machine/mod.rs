@@ -1,6 +1,6 @@
 //! The interpreter, in two tiers.
 //!
-//! `execute` gives every instruction its whole meaning, in safe code. `quick` is a small loop that runs the usual case
+//! `execute` gives every instruction its whole meaning, in safe code. `quick` is threaded code that runs the usual case
 //! of the commonest ones, and hands back whatever it is unsure of. Many records never leave it, so the rest of a run's
 //! state is set up only when one does.
 
@@ -21,8 +21,6 @@ mod state;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use bumpalo::collections::Vec as ArenaVec;
-
 pub use host_call::HostCall;
 pub use log::Problem;
 
@@ -32,9 +30,12 @@ use crate::limits::{Limits, Meter};
 use crate::program::Program;
 use crate::value::{Arena, Value};
 use crate::work::{Conventions, Work};
-use quick::{Exit, Quick};
+use quick::{Entry, Exit};
 use run::{Reused, Run, Surroundings};
 use state::State;
+
+/// A main procedure with no more registers than this starts in the quick tier, with its frame on the native stack.
+const SMALL_FRAME: usize = 12;
 
 /// One program, and the memory and caches that running it reuses from record to record.
 pub struct Machine {
@@ -86,8 +87,13 @@ impl Machine {
 
     /// Changes the program and host within a job, whose state and warnings stay.
     pub fn switch(&mut self, program: Arc<Program>, host: Arc<dyn Host + Send + Sync>) {
-        self.reused.caches.reset(&program);
+        self.reused.adapt_to(&program);
         (self.program, self.host) = (program, host);
+    }
+
+    /// Forgoes the vector instructions that only some processors have, so that tests can compare the two ways.
+    pub fn use_portable_vectors(&mut self) {
+        self.reused.quick.link(&self.program, true);
     }
 
     #[inline]
@@ -98,34 +104,23 @@ impl Machine {
     /// Merges a record onto the end of `out`. One that fails or is omitted leaves `out` as it was.
     #[inline]
     pub fn run(&mut self, record: Value<'_>, feed: Option<&mut dyn Feed>, out: &mut String) -> Result<Outcome> {
-        let start = out.len();
-        let outcome = self.merge(record, feed, out, start);
-        if !matches!(outcome, Ok(Outcome::Merged)) {
-            out.truncate(start);
-        }
-        outcome
-    }
-
-    fn merge(
-        &mut self,
-        record: Value<'_>,
-        feed: Option<&mut dyn Feed>,
-        out: &mut String,
-        start: usize,
-    ) -> Result<Outcome> {
-        self.arena.reset();
+        let (start, mut meter) = (out.len(), Meter::new(&self.limits, self.cancelled.as_deref()));
         self.reused.log.problems.clear();
-        let mut meter = Meter::new(&self.limits, self.cancelled.as_deref());
         meter.poll()?;
 
-        let main = &self.program.image().procedures[0];
-        let frame = self.arena.bump().alloc_slice_fill_copy(main.registers.into(), Value::ABSENT);
+        let size = usize::from(self.program.image().procedures[0].registers);
+        let mut frame = [Value::ABSENT; SMALL_FRAME];
         frame[0] = record;
-        let max_len = start.saturating_add(self.limits.output);
-        let quick = Quick { program: &self.program, procedure: 0, caches: &self.reused.caches, max_len };
-        let Exit::At(pc) = quick.run(0, frame, &mut meter.fuel, out) else {
-            return Ok(Outcome::Merged);
-        };
+        let mut pc = 0;
+        if size <= SMALL_FRAME {
+            let max_len = start.saturating_add(self.limits.output);
+            let (program, caches, fuel) = (&*self.program, &self.reused.caches, &mut meter.fuel);
+            let entry = Entry { program, caches, procedure: 0, pc, frame: &mut frame, fuel, max_len };
+            match self.reused.quick.run(entry, out) {
+                Exit::Ended => return Ok(Outcome::Merged),
+                Exit::At(stop) => pc = stop,
+            }
+        }
 
         let work = Work::new(&self.arena, meter, self.conventions, &mut self.draft);
         let surroundings = Surroundings {
@@ -138,10 +133,19 @@ impl Machine {
             out,
             start,
         };
-        let registers = ArenaVec::from_iter_in(frame.iter().copied(), self.arena.bump());
-        let outcome = Run::finish(surroundings, work, record, registers, pc, self.carries_state);
+        let outcome = Run::finish(surroundings, work, record, &frame, pc, self.carries_state);
+        self.conclude(outcome, out, start)
+    }
+
+    #[inline(never)]
+    fn conclude(&mut self, outcome: Result<Outcome>, out: &mut String, start: usize) -> Result<Outcome> {
         self.state.commit(&mut self.reused.changes, outcome.is_ok());
         self.reused.release(&mut self.draft);
+        // What a huge record took is freed now, since the next may be long in coming.
+        self.arena.reset();
+        if !matches!(outcome, Ok(Outcome::Merged)) {
+            out.truncate(start);
+        }
         outcome
     }
 
@@ -159,11 +163,5 @@ impl Machine {
     /// The warnings since the last call, one for each place and cause.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
         self.reused.log.take_warnings()
-    }
-
-    /// Frees what the last record took, if that was much. The next record would do so too, but may be long in coming.
-    #[inline]
-    pub fn shrink(&mut self) {
-        self.arena.reset();
     }
 }

@@ -10,7 +10,7 @@ use super::bindings::Binding;
 use super::cache::Caches;
 use super::calls::Frame;
 use super::log::Log;
-use super::quick::{self, Exit, Quick};
+use super::quick::{Entry, Exit, Quick};
 use super::scopes::{Realm, Scopes};
 use super::state::{Changes, State};
 use crate::error::{Error, Result, Speller};
@@ -23,6 +23,8 @@ use crate::work::{Work, Writer};
 
 /// An error names no more than this many of the calls that led to it.
 const MAX_CHAIN: usize = 16;
+/// Room for the frames of a few calls, so that the registers seldom have to move.
+const SPARE_REGISTERS: usize = 32;
 /// A draft text larger than this is freed after its record.
 const KEPT_DRAFT_BYTES: usize = 1 << 20;
 
@@ -30,6 +32,7 @@ const KEPT_DRAFT_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub(super) struct Reused {
     pub caches: Caches,
+    pub quick: Quick,
     pub log: Log,
     pub changes: Changes,
     pub hasher: ahash::RandomState,
@@ -41,8 +44,13 @@ pub(super) struct Reused {
 impl Reused {
     pub fn new(program: &Program) -> Self {
         let mut reused = Self::default();
-        reused.caches.reset(program);
+        reused.adapt_to(program);
         reused
+    }
+
+    pub fn adapt_to(&mut self, program: &Program) {
+        self.caches.reset(program);
+        self.quick.link(program, false);
     }
 
     /// Lets go of what only the last record needed.
@@ -102,17 +110,21 @@ pub(super) enum Flow<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// Runs the main procedure from where the quick loop left it.
+    /// Runs the main procedure from where the quick tier left it.
     #[inline(never)]
     pub fn finish(
         around: Surroundings<'a>,
         work: Work<'a>,
         record: Value<'a>,
-        registers: ArenaVec<'a, Value<'a>>,
+        frame: &[Value<'a>],
         pc: usize,
         carries_state: bool,
     ) -> Result<Outcome> {
         let bump = work.arena.bump();
+        let size = usize::from(around.main.image().procedures[0].registers);
+        let mut registers = ArenaVec::with_capacity_in(size + SPARE_REGISTERS, bump);
+        registers.extend_from_slice_copy(frame);
+        registers.resize(size, Value::ABSENT);
         let mut run = Self {
             record,
             escaper: Escaper::new(around.start),
@@ -165,11 +177,12 @@ impl<'a> Run<'a> {
     #[inline(always)]
     fn advance(&mut self) -> Result<Flow<'a>> {
         let code = &self.frame.program.image().code;
-        if self.frame.is_main_program() && quick::starts_at(&code[self.frame.pc]) {
+        let Reused { quick, caches, .. } = &*self.around.reused;
+        if self.frame.is_main_program() && quick.starts_at(self.frame.pc) {
             let Frame { program, procedure, pc, base, .. } = self.frame;
             let max_len = self.around.start.saturating_add(self.work.meter.limits().output);
-            let quick = Quick { program, procedure, caches: &self.around.reused.caches, max_len };
-            match quick.run(pc, &mut self.registers[base..], &mut self.work.meter.fuel, self.around.out) {
+            let (frame, fuel) = (&mut self.registers[base..], &mut self.work.meter.fuel);
+            match quick.run(Entry { program, caches, procedure, pc, frame, fuel, max_len }, self.around.out) {
                 Exit::At(pc) => self.frame.pc = pc,
                 Exit::Ended => return Ok(Flow::Return(Value::NIL)),
             }

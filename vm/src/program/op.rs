@@ -155,3 +155,11 @@ opcodes! {
     /// Comes back from a detour.
     "resume" Resume { to: Label }
 }
+
+impl Op {
+    /// The route of an instruction that looks up a key.
+    pub fn route(&self) -> Option<Route> {
+        let found = self.operands(|_, operand| if let Operand::Route(route) = operand { Err(route) } else { Ok(()) });
+        found.err()
+    }
+}

@@ -43,25 +43,30 @@ impl Reg {
 
 impl LoopState {
     pub const WIDTH: u16 = 4;
+    // Where each register stands among the four.
+    pub(crate) const ITEM: usize = 0;
+    pub(crate) const ROUND: usize = 1;
+    pub(crate) const KEY: usize = 2;
+    pub(crate) const SOURCE: usize = 3;
 
     #[inline]
     pub fn item(self) -> Reg {
-        Reg(self.0)
+        Reg(self.0 + Self::ITEM as u16)
     }
 
     #[inline]
     pub fn round(self) -> Reg {
-        Reg(self.0 + 1)
+        Reg(self.0 + Self::ROUND as u16)
     }
 
     #[inline]
     pub fn key(self) -> Reg {
-        Reg(self.0 + 2)
+        Reg(self.0 + Self::KEY as u16)
     }
 
     #[inline]
     pub fn source(self) -> Reg {
-        Reg(self.0 + 3)
+        Reg(self.0 + Self::SOURCE as u16)
     }
 }
 

@@ -1,13 +1,13 @@
 //! The layout of a value, and every `unsafe` line that depends on it.
 //!
-//! `data` is a pointer, or the bits of a scalar. The low byte of `meta` is the tag, and the rest depends on it:
+//! `data` is a pointer, or the bits of a scalar. The low 7 bits of `meta` are the tag, and the rest depends on it:
 //!
-//! | tag | bits 8 to 15 | bits 32 to 63 |
+//! | tag | bits 7 to 15 | bits 32 to 63 |
 //! |---|---|---|
 //! | text | flags | length |
 //! | list, long integer | | length |
 //! | closure | | program |
-//! | map | the shape's id, in all 56 bits | |
+//! | map | the shape's id, from bit 8 on | |
 //!
 //! So one comparison of `meta` proves both "this is a map" and "it has these keys", which is all that an inline
 //! cache needs. The constructors below are the only code that pairs a tag with a pointer.
@@ -38,9 +38,10 @@ const LIST: u64 = 8;
 const MAP: u64 = 9;
 const CLOSURE: u64 = 10;
 const FUNCTION: u64 = 11;
-const TAG: u64 = 0xff;
+const TAG: u64 = 0x7f;
 
-const PADDED: u64 = 1 << 8;
+/// Only a text has this bit: one of at most [`PADDING`] bytes, from whose start that many can be read.
+const BLOCK: u64 = 1 << 7;
 const CELL: u64 = 1 << 9;
 const ESCAPED: u64 = 1 << 10;
 
@@ -223,9 +224,7 @@ impl<'a> Value<'a> {
     /// A padded text of at most [`PADDING`] bytes.
     #[inline]
     pub(crate) fn as_block(self) -> Option<Block<'a>> {
-        let is_short = self.meta & (TAG | PADDED) == TEXT | PADDED && self.len() <= PADDING;
-        // SAFETY: `Padded::slice` sets the flag only where that many bytes of its buffer follow the start.
-        is_short.then(|| Block { bytes: unsafe { &*self.data.cast() }, len: self.len() })
+        (self.meta & BLOCK != 0).then_some(Block(self))
     }
 
     /// Equal for two maps exactly when they have one shape, and never equal for a map and any other value.
@@ -261,29 +260,27 @@ impl<'a> Padded<'a> {
     pub fn slice(self, range: Range<usize>) -> Value<'a> {
         let start = range.start;
         let len = self.0[range].len();
-        let padded = if self.0.len() - start >= PADDING { PADDED } else { 0 };
+        let block = if len <= PADDING && self.0.len() - start >= PADDING { BLOCK } else { 0 };
         // The pointer comes from the whole buffer, so that it may be used to read the padding too.
-        Value::pointing(TEXT | padded | length_bits(len), self.0.as_ptr().wrapping_add(start))
+        Value::pointing(TEXT | block | length_bits(len), self.0.as_ptr().wrapping_add(start))
     }
 }
 
 /// A short text and the bytes after it, which can be copied or scanned whole with no branch on the length.
 #[derive(Clone, Copy)]
-pub(crate) struct Block<'a> {
-    bytes: &'a [u8; PADDING],
-    len: usize,
-}
+pub(crate) struct Block<'a>(Value<'a>);
 
 impl<'a> Block<'a> {
     #[inline]
     pub fn bytes(self) -> &'a [u8; PADDING] {
-        self.bytes
+        // SAFETY: `Padded::slice` sets the flag only where that many bytes of its buffer follow the start.
+        unsafe { &*self.0.data.cast() }
     }
 
     /// How many of the bytes are the text. They are UTF-8.
     #[inline]
     pub fn len(self) -> usize {
-        self.len
+        self.0.len()
     }
 }
 
@@ -344,10 +341,10 @@ impl<'a> Slots<'a> {
 }
 
 /// An inline cache: where one key stands in the maps of one shape.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Slot {
     layout: u64,
-    /// Counted from the header.
+    /// In bytes from the header.
     offset: usize,
 }
 
@@ -357,7 +354,9 @@ impl Slot {
 
     pub fn new(map: Value<'_>, index: usize) -> Self {
         match map.as_map() {
-            Some(Map { values, .. }) if index < values.len() => Self { layout: map.meta, offset: index + 1 },
+            Some(Map { values, .. }) if index < values.len() => {
+                Self { layout: map.meta, offset: (index + 1) * size_of::<Value<'_>>() }
+            }
             _ => Self::EMPTY,
         }
     }
@@ -365,6 +364,6 @@ impl Slot {
     #[inline]
     pub fn read<'a>(self, map: Value<'a>) -> Option<Value<'a>> {
         // SAFETY: no two shapes have the same id, so this map is as long as the one that `new` checked.
-        (map.meta == self.layout).then(|| unsafe { *map.data.cast::<Value<'a>>().add(self.offset) })
+        (map.meta == self.layout).then(|| unsafe { *map.data.add(self.offset).cast::<Value<'a>>() })
     }
 }

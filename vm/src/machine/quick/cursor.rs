@@ -1,21 +1,21 @@
 //! Writes into a `String`'s spare capacity, a whole block at a time.
 //!
 //! A short text is copied as one block, and the cursor then moves by its true length, so the next write covers the
-//! surplus. That takes two loads and two stores, with no call and no branch on the length.
+//! surplus. That takes one or two vector moves, with no call and no branch on the length.
 //!
 //! The cursor only ever moves over whole `str`s and ASCII digits, so the string stays UTF-8.
 #![allow(unsafe_code)]
 
+use std::hint::cold_path;
+use std::marker::PhantomData;
 use std::ptr;
 
-use super::verified::Pooled;
+use super::Step;
+use super::thread::Vm;
 use crate::value::{Block, PADDING};
 
-/// From this length on, `memcpy` and its wider vectors make up for the call.
-const LONG_TEXT: usize = 4 * PADDING;
-
 /// For each number below 1,000: its digits, then in the last byte how many they are.
-static SMALL_NUMBERS: [[u8; 4]; 1000] = {
+static DIGITS: [[u8; 4]; 1000] = {
     let mut table = [[0; 4]; 1000];
     let mut number = 0;
     while number < 1000 {
@@ -31,35 +31,61 @@ static SMALL_NUMBERS: [[u8; 4]; 1000] = {
     table
 };
 
+/// The width of a step's text that is worth a call of `memcpy`.
+pub(super) const LONG: usize = usize::MAX;
+
 /// Each method writes all of its text and gives true or, for lack of room, writes nothing and gives false.
 pub(super) struct Cursor<'o> {
-    buffer: &'o mut Vec<u8>,
     next: *mut u8,
     /// A block may be written at any address up to this one.
     last_block: usize,
+    string: PhantomData<&'o mut String>,
+}
+
+/// Where a cursor has ended.
+pub(super) struct Mark<'o>(*mut u8, PhantomData<&'o mut String>);
+
+/// Gives `write` a cursor at the end of `out`, which will not grow past `max_len`.
+#[inline(always)]
+pub(super) fn append<'o, T>(out: &'o mut String, max_len: usize, write: impl FnOnce(Cursor<'o>) -> (T, Mark<'o>)) -> T {
+    out.reserve(2 * PADDING);
+    // SAFETY: the length changes only below, to cover what is UTF-8.
+    let buffer = unsafe { out.as_mut_vec() };
+    let start = buffer.as_mut_ptr();
+    let last_block = (start.addr() + buffer.capacity().min(max_len)).saturating_sub(PADDING);
+    let (result, Mark(end, _)) =
+        write(Cursor { next: start.wrapping_add(buffer.len()), last_block, string: PhantomData });
+    // SAFETY: handlers meet no other cursor than this one. It lies within the capacity, and all before it is written.
+    unsafe { buffer.set_len(end.addr() - start.addr()) };
+    result
 }
 
 impl<'o> Cursor<'o> {
-    /// The string will not grow past `max_len`.
     #[inline(always)]
-    pub fn new(out: &'o mut String, max_len: usize) -> Self {
-        out.reserve(2 * PADDING);
-        // SAFETY: the length changes only in `drop`, to cover what is UTF-8.
-        let buffer = unsafe { out.as_mut_vec() };
-        let start = buffer.as_mut_ptr();
-        let last_block = (start.addr() + buffer.capacity().min(max_len)).saturating_sub(PADDING);
-        Self { next: start.wrapping_add(buffer.len()), last_block, buffer }
+    pub fn mark(self) -> Mark<'o> {
+        Mark(self.next, PhantomData)
     }
 
-    /// Copies `N` bytes, and keeps `len` of them.
+    /// Keeps what `write` writes only if it gives true.
+    #[inline(always)]
+    pub fn attempt(&mut self, write: impl FnOnce(&mut Self) -> bool) -> bool {
+        let start = self.next;
+        let is_written = write(self);
+        if !is_written {
+            self.next = start;
+        }
+        is_written
+    }
+
+    /// Copies `N` bytes, and keeps the first `len`, which are UTF-8.
     #[inline(always)]
     fn put<const N: usize>(&mut self, bytes: &[u8; N], len: usize) -> bool {
-        const { assert!(N <= PADDING) };
-        if self.next.addr() > self.last_block {
-            std::hint::cold_path();
+        debug_assert!(str::from_utf8(&bytes[..len]).is_ok());
+        if self.next.addr() + N.saturating_sub(PADDING) > self.last_block {
+            cold_path();
             return false;
         }
-        // SAFETY: a block fits here.
+        // SAFETY: the check has found room for `N` bytes.
         unsafe { self.next.cast::<[u8; N]>().write(*bytes) };
         self.next = self.next.wrapping_add(len);
         true
@@ -70,26 +96,17 @@ impl<'o> Cursor<'o> {
         self.put(block.bytes(), block.len())
     }
 
+    /// Copies a step's text. `WIDTH` is a size that `link` has found it to fit in, or [`LONG`].
     #[inline(always)]
-    pub fn pooled(&mut self, text: Pooled<'_>) -> bool {
-        let (from, len) = (text.as_ptr(), text.len());
-        if self.next.addr() + len > self.last_block {
-            std::hint::cold_path();
-            return false;
+    pub fn copy<const WIDTH: usize>(&mut self, step: &Step, vm: Vm<'_, '_>) -> bool {
+        match WIDTH {
+            0 => true,
+            16 => self.put::<16>(&step.head.as_chunks().0[0], step.text_len as usize),
+            32 => self.put(&step.head, step.text_len as usize),
+            64 => vm.pooled::<64>(step).is_some_and(|bytes| self.put(bytes, step.text_len as usize)),
+            96 => vm.pooled::<96>(step).is_some_and(|bytes| self.put(bytes, step.text_len as usize)),
+            _ => self.text(vm.text(step)),
         }
-        // SAFETY: each block starts within the text or at its end, and a block fits after its end on both sides.
-        unsafe {
-            ptr::copy_nonoverlapping(from, self.next, PADDING);
-            if len > LONG_TEXT {
-                ptr::copy_nonoverlapping(from, self.next, len);
-            } else if len > PADDING {
-                for done in (PADDING..LONG_TEXT).step_by(PADDING).take_while(|&done| done < len) {
-                    ptr::copy_nonoverlapping(from.add(done), self.next.add(done), PADDING);
-                }
-            }
-        }
-        self.next = self.next.wrapping_add(len);
-        true
     }
 
     /// A text with no padding, or a long one.
@@ -104,19 +121,18 @@ impl<'o> Cursor<'o> {
         true
     }
 
+    /// Gives false for a number below zero, or of more than three digits.
+    #[inline(always)]
+    pub fn small_int(&mut self, number: i64) -> bool {
+        DIGITS.get(number as usize).is_some_and(|digits| self.put(digits, digits[3].into()))
+    }
+
     #[inline(always)]
     pub fn int(&mut self, number: i64) -> bool {
-        match SMALL_NUMBERS.get(number as usize) {
-            Some(digits) => self.put(digits, digits[3].into()),
-            None => self.text(itoa::Buffer::new().format(number)),
+        if !(1000..1_000_000).contains(&number) {
+            return self.small_int(number) || self.text(itoa::Buffer::new().format(number));
         }
-    }
-}
-
-impl Drop for Cursor<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        // SAFETY: the cursor lies within the capacity, and all before it has been written.
-        unsafe { self.buffer.set_len(self.next.addr() - self.buffer.as_ptr().addr()) };
+        let last = [number / 100 % 10, number / 10 % 10, number % 10].map(|digit| b'0' + digit as u8);
+        self.attempt(|out| out.small_int(number / 1000) && out.put(&last, last.len()))
     }
 }

@@ -1,161 +1,80 @@
-//! The quick loop: the usual case of the commonest instructions, with its state in processor registers.
+//! The quick tier: the usual case of the commonest instructions, as threaded code.
 //!
-//! It has no meaning of its own. It never fails, warns or allocates: where it is unsure it takes the key's detour, or
-//! stops before the instruction and leaves that to `execute`.
+//! `link` turns each instruction into a [`Step`]: a handler that is specialised for its operands, and those operands
+//! in the form that is quickest to use. A handler ends by calling the next one, which an optimised build turns into a
+//! jump, so the whole state stays in six processor registers.
+//!
+//! The tier has no meaning of its own. It never fails, warns or allocates: where it is unsure it takes the key's
+//! detour, or stops before the instruction and leaves that to `execute`.
 
+mod avx2;
+mod control;
 mod cursor;
+mod link;
+mod print;
 mod scan;
-mod verified;
+mod thread;
 
-use std::cmp::Ordering;
+use std::cell::Cell;
 
-use super::cache::Caches;
-use crate::program::{Comparison, Escape, LoopState, Op, Over, Program, Reg};
-use crate::value::Value;
-use cursor::Cursor;
+use crate::program::Program;
+use crate::value::{PADDING, Slot};
 use scan::Needles;
-use verified::Verified;
+use thread::Handler;
+pub(super) use thread::{Entry, Exit};
 
-/// Why the loop stopped.
-pub(super) enum Exit {
-    /// The instruction here has not run.
-    At(usize),
-    /// The procedure has run its `end`.
-    Ended,
+/// The tier charges nothing for reading a text, so it leaves any longer than this to the other.
+const MAX_TEXT: usize = 1024;
+
+/// A program's instructions, linked for one machine.
+#[derive(Default)]
+pub(super) struct Quick {
+    /// The id of the program.
+    program: Option<u64>,
+    /// One for each instruction.
+    steps: Vec<Step>,
+    needles: Needles,
 }
 
-/// A procedure of the program that the caches belong to.
-pub(super) struct Quick<'q, 'a> {
-    pub program: &'a Program,
-    pub procedure: usize,
-    pub caches: &'q Caches,
-    /// The output may grow to this length.
-    pub max_len: usize,
+/// One instruction. Each handler reads the fields that it needs.
+struct Step {
+    handler: Handler,
+    /// The start of the text to copy or to compare with. A longer one is read from the pool.
+    head: [u8; PADDING],
+    text_start: u32,
+    text_len: u32,
+    /// A copy of the key's inline cache, made afresh when it fails.
+    slots: [Cell<Slot>; 2],
+    /// Where a route starts, or a loop's first register, in bytes from the start of the frame.
+    base: u32,
+    /// The register that takes the result, likewise.
+    dst: u32,
+    /// The jump's target, in bytes from this step.
+    target: isize,
+    /// What the jump costs, if it goes back.
+    cost: u32,
+    /// The key of the number that is compared with, and its value.
+    word: u32,
+    number: i16,
+    /// A bit each for less, equal and greater, set if that outcome jumps.
+    jumps_if: u8,
+    /// The detour would only escape a text for HTML.
+    is_html: bool,
+    is_worth_entering: bool,
 }
 
-/// Whether the loop is worth entering at this instruction.
-#[inline]
-pub(super) fn starts_at(op: &Op) -> bool {
-    matches!(
-        op,
-        Op::QuickPrint { .. }
-            | Op::QuickTextJump { .. }
-            | Op::QuickIntJump { .. }
-            | Op::Loop { .. }
-            | Op::EndLoop { .. }
-    )
-}
-
-impl<'a> Quick<'_, 'a> {
-    pub fn run(&self, pc: usize, frame: &mut [Value<'a>], fuel: &mut u64, out: &mut String) -> Exit {
-        let mut vm = Verified::new(self.program, self.procedure, pc, frame, self.caches.as_slice());
-        let mut out = Cursor::new(out, self.max_len);
-        let needles = Needles::new(self.program.image().needles);
-
-        // An arm that breaks has done nothing yet.
-        loop {
-            match *vm.fetch() {
-                Op::QuickPrint { scan, route, text } => {
-                    if !out.pooled(vm.pooled(text)) {
-                        break;
-                    }
-                    let printed = vm.follow(route).is_some_and(|value| print(value, scan, &needles, &mut out));
-                    if printed { vm.step() } else { vm.detour(route, fuel) }
-                }
-                Op::QuickTextJump { sense, route, expected, to } => match vm.follow(route).and_then(short_text) {
-                    Some(text) if (text == vm.pooled(expected).as_str()) == sense => vm.jump(to),
-                    Some(_) => vm.step(),
-                    None => vm.detour(route, fuel),
-                },
-                Op::QuickIntJump { operator, number, route, word, to } => {
-                    let is_literal = vm.cache(word).missing_in == vm.get(Reg::RECORD).layout();
-                    match vm.follow(route).and_then(Value::as_int).filter(|_| is_literal) {
-                        Some(value) if holds(operator, value.cmp(&number.into())) => vm.jump(to),
-                        Some(_) => vm.step(),
-                        None => vm.detour(route, fuel),
-                    }
-                }
-                Op::Loop { over, state, exit } => {
-                    let Some(items) = items(&vm, over, state) else { break };
-                    let Some(&first) = items.first() else {
-                        vm.jump(exit);
-                        continue;
-                    };
-                    vm.set(state.item(), first);
-                    vm.set(state.round(), Value::int(0));
-                    vm.set(state.key(), Value::ABSENT);
-                    vm.step();
-                }
-                Op::EndLoop { over, state, body, text } => {
-                    let (Some(items), Some(round)) = (items(&vm, over, state), vm.get(state.round()).as_int()) else {
-                        break;
-                    };
-                    let Some(fuel_left) = fuel.checked_sub(vm.cost_of_jump(body)) else { break };
-                    if !out.pooled(vm.pooled(text)) {
-                        break;
-                    }
-                    let round = round.wrapping_add(1);
-                    if let Some(&item) = items.get(round as usize) {
-                        *fuel = fuel_left;
-                        vm.set(state.item(), item);
-                        vm.set(state.round(), Value::int(round));
-                        vm.jump(body);
-                    } else {
-                        vm.step();
-                    }
-                }
-                Op::Copy { text } if out.pooled(vm.pooled(text)) => vm.step(),
-                Op::Jump { to, text } if vm.cost_of_jump(to) == 0 && out.pooled(vm.pooled(text)) => vm.jump(to),
-                Op::End { text } if out.pooled(vm.pooled(text)) => return Exit::Ended,
-                Op::Lookup { dst, route } => {
-                    let Some(value) = vm.follow(route).filter(|value| !value.is_nothing()) else { break };
-                    vm.set(dst, value);
-                    vm.step();
-                }
-                Op::Print { src, escape: Escape::None } if print(vm.get(src), false, &needles, &mut out) => vm.step(),
-                Op::Resume { to } if *fuel >= vm.cost_of_jump(to) => {
-                    *fuel -= vm.cost_of_jump(to);
-                    vm.jump(to);
-                }
-                _ => break,
-            }
-        }
-        Exit::At(vm.pc())
+impl Quick {
+    /// With `is_portable`, no handler needs more than every processor has.
+    pub fn link(&mut self, program: &Program, is_portable: bool) {
+        self.program = Some(program.id());
+        self.needles = Needles::new(program.image().needles);
+        self.steps.clear();
+        self.steps.extend((0..program.image().code.len()).map(|pc| link::step(program, pc, is_portable)));
     }
-}
 
-#[inline(always)]
-fn items<'a>(vm: &Verified<'_, 'a>, over: Over, state: LoopState) -> Option<&'a [Value<'a>]> {
-    vm.get(state.source()).as_list().filter(|_| over != Over::Range)
-}
-
-#[inline(always)]
-fn holds(operator: Comparison, ordering: Ordering) -> bool {
-    match operator {
-        Comparison::Equal => ordering.is_eq(),
-        Comparison::NotEqual => ordering.is_ne(),
-        Comparison::Less => ordering.is_lt(),
-        Comparison::LessOrEqual => ordering.is_le(),
-        Comparison::Greater => ordering.is_gt(),
-        Comparison::GreaterOrEqual => ordering.is_ge(),
-        Comparison::In | Comparison::NotIn => operator == Comparison::NotIn,
-    }
-}
-
-/// The loop charges nothing for reading a text, so it leaves long ones to `execute`.
-#[inline(always)]
-fn short_text(value: Value<'_>) -> Option<&str> {
-    value.as_text().filter(|text| text.len() <= 1024)
-}
-
-/// Prints an integer, or a text that needs no change. Otherwise it writes nothing and says so.
-#[inline(always)]
-fn print(value: Value<'_>, scan: bool, needles: &Needles, out: &mut Cursor<'_>) -> bool {
-    if let Some(block) = value.as_block() {
-        !(scan && needles.are_in_block(block)) && out.block(block)
-    } else if let Some(number) = value.as_int() {
-        out.int(number)
-    } else {
-        short_text(value).is_some_and(|text| !(scan && needles.are_in(text)) && out.text(text))
+    /// Whether this instruction is likely to start enough quick ones to pay for leaving the other tier.
+    #[inline]
+    pub fn starts_at(&self, pc: usize) -> bool {
+        self.steps[pc].is_worth_entering
     }
 }

@@ -3,28 +3,35 @@
 
 use wide::u8x16;
 
-use crate::value::Block;
+use crate::value::{Block, PADDING};
 
-pub(super) struct Needles([u8x16; 5]);
+/// Each byte to look for, repeated to fill a block.
+#[derive(Default)]
+#[repr(align(32))]
+pub(super) struct Needles([[u8; PADDING]; 5]);
 
 impl Needles {
-    #[inline(always)]
     pub fn new(bytes: [u8; 5]) -> Self {
-        Self(bytes.map(u8x16::splat))
+        Self(bytes.map(|byte| [byte; PADDING]))
+    }
+
+    #[inline(always)]
+    pub fn spread(&self) -> &[[u8; PADDING]; 5] {
+        &self.0
     }
 
     /// A bit for each byte that is a needle.
     #[inline(always)]
-    fn find(&self, bytes: [u8; 16]) -> u64 {
+    fn find(&self, bytes: [u8; 16]) -> u32 {
         let bytes = u8x16::from_array(bytes);
-        self.0.iter().fold(u8x16::ZERO, |found, &needle| found | bytes.simd_eq(needle)).to_bitmask().into()
+        let needles = self.spread().iter().map(|needle| u8x16::from_array(needle.as_chunks().0[0]));
+        needles.fold(u8x16::ZERO, |found, needle| found | bytes.simd_eq(needle)).to_bitmask()
     }
 
     #[inline(always)]
     pub fn are_in_block(&self, block: Block<'_>) -> bool {
         let (halves, _) = block.bytes().as_chunks();
-        let found = self.find(halves[0]) | self.find(halves[1]) << 16;
-        (found | 1 << 32).trailing_zeros() < block.len() as u32
+        (self.find(halves[0]) | self.find(halves[1]) << 16).trailing_zeros() < block.len() as u32
     }
 
     #[inline(never)]
@@ -36,10 +43,31 @@ impl Needles {
     }
 }
 
+/// Whether two blocks hold the same text.
+#[inline(always)]
+pub(super) fn are_equal(one: Block<'_>, other: &[u8; PADDING], other_len: usize) -> bool {
+    let equal_in = |half: usize| {
+        let [one, other] = [one.bytes(), other].map(|bytes| u8x16::from_array(bytes.as_chunks().0[half]));
+        one.simd_eq(other).to_bitmask()
+    };
+    one.len() == other_len && (equal_in(0) | equal_in(1) << 16).trailing_ones() as usize >= other_len
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::value::Padded;
+
+    #[test]
+    fn equality_looks_at_the_text_and_not_at_its_padding() {
+        let buffer = "a".repeat(2 * PADDING);
+        for (len, at) in (0..=PADDING).flat_map(|len| (0..PADDING).map(move |at| (len, at))) {
+            let mut other = [b'a'; PADDING];
+            other[at] = b'b';
+            let block = Padded(&buffer).slice(0..len).as_block().unwrap();
+            assert_eq!([len, len + 1].map(|other_len| are_equal(block, &other, other_len)), [at >= len, false]);
+        }
+    }
 
     #[test]
     fn agrees_with_a_plain_search_at_every_length_and_position() {
