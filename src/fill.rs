@@ -7,7 +7,7 @@ use mergemill_vm::limits::Meter;
 use mergemill_vm::work::{Conventions, Work};
 
 use crate::read::document::{self, Syntax};
-use crate::{Error, ErrorKind, Format, Limits, Result, Source};
+use crate::{Error, ErrorKind, Format, Limits, Result, Source, Warning};
 
 /// Fills the Fillin references in every string of a JSON, TOML or YAML document.
 ///
@@ -26,6 +26,7 @@ use crate::{Error, ErrorKind, Format, Limits, Result, Source};
 pub struct Fill {
     syntax: Vec<(String, String)>,
     inert_values: bool,
+    strict: bool,
     limits: Limits,
 }
 
@@ -47,6 +48,12 @@ impl Fill {
         self
     }
 
+    /// Whether what would be a [warning](Self::run_with_warnings) is an error. By default it is not.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
     /// What filling the whole container may use.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
@@ -59,6 +66,14 @@ impl Fill {
     /// If a source cannot be read, a route leads nowhere, references are circular, a limit is passed, or the format
     /// cannot hold a value, as TOML cannot hold a null.
     pub fn run(&self, container: Source, data: Option<Source>) -> Result<String> {
+        Ok(self.run_with_warnings(container, data)?.0)
+    }
+
+    /// As [`Fill::run`], with a warning for each of the first 50 strings in which a lone `$` shields a reference.
+    ///
+    /// # Errors
+    /// As [`Fill::run`].
+    pub fn run_with_warnings(&self, container: Source, data: Option<Source>) -> Result<(String, Vec<Warning>)> {
         let name = container.name().to_owned();
         let (container, format) = container.read_whole()?;
         let syntax = syntax_of(format, &name)?;
@@ -73,12 +88,17 @@ impl Fill {
         };
         let (arena, mut draft, limits) = (Arena::new(), String::new(), &self.limits.0);
         let mut work = Work::new(&arena, Meter::new(limits, None), Conventions::default(), &mut draft);
-        let filled = fill_container(container.get(), data, &options, &mut work)?;
+        let (filled, warnings) = fill_container(container.get(), data, &options, &mut work)?;
+        let warnings = warnings.into_iter().map(Error::from).map(|error| match self.strict {
+            true => Err(error),
+            false => Ok(Warning { help: error.help().map(str::to_owned), ..Warning::new(error.message()) }),
+        });
+        let warnings = warnings.collect::<Result<_>>()?;
         let text = document::write(syntax, filled)?;
         if text.len() > limits.output {
             return Err(mergemill_vm::Error::output_limit(limits.output).into());
         }
-        Ok(text)
+        Ok((text, warnings))
     }
 }
 

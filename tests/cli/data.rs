@@ -25,6 +25,18 @@ fn each_format_is_found_by_extension_flag_or_content() {
 }
 
 #[test]
+fn a_workbook_is_read_from_a_file_or_a_pipe() {
+    let sandbox = with(&[("t", "«id» «balance» «due»")]);
+    sandbox.write("d.xlsx", include_bytes!("../../examples/letters/customers.xlsx"));
+    for data in ["d.xlsx", "d.xlsx --sheet Customers", "- < d.xlsx", "- --format xlsx < d.xlsx"] {
+        sandbox.run(&format!("render t --head 1 {data}")).gives("0017 1,250.50 2027-01-31");
+        sandbox.run(&format!("check t {data}")).exits(0);
+    }
+    sandbox.run("render t d.xlsx --sheet Orders").exits(1).says("Customers");
+    sandbox.run("render d.xlsx t").exits(2).says("swapped");
+}
+
+#[test]
 fn json_holds_records_of_any_type() {
     let sandbox =
         with(&[("t.mustache", "<{{.}}>"), ("list.json", "[1,\"a\"]"), ("one.json", "7"), ("d.jsonl", "1\n\"b\"\n")]);

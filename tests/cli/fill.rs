@@ -32,3 +32,12 @@ fn a_failure_names_the_string_and_writes_nothing() {
     insta::assert_snapshot!(sandbox.transcript(&["fill c.yaml -o out", "fill people.csv"]));
     assert_eq!(sandbox.read("out"), "old");
 }
+
+#[test]
+fn a_shielded_reference_is_a_warning() {
+    let sandbox = with(&[("c.toml", "a = 'x'\nb = '$a: 5 $ each'\nc = '5 $ for $a'")]);
+    let filled = "a = \"x\"\nb = \"$a: 5 $ each\"\nc = \"5 $ for x\"\n";
+    sandbox.run("fill c.toml").gives(filled).says("`$a` is not filled").says("`/b`").never_says("`/c`");
+    sandbox.run("fill c.toml -q").gives(filled).is_silent();
+    sandbox.run("fill c.toml --strict").exits(1).prints("");
+}

@@ -63,3 +63,26 @@ fn template_and_data_swapped() {
 fn the_data_forgotten() {
     insta::assert_snapshot!(try_letter("You owe «balance».\n", &["render letter.txt"]));
 }
+
+#[test]
+fn habits_from_other_tools() {
+    for (text, advice) in [
+        ("«if balance»«end if»", "write `endif`"),
+        ("«for x in balance»", "`foreach`"),
+        ("«if not balance»«endif»", "write `!`"),
+        ("«if balance»«elif 1»«endif»", "write `elseif`"),
+        ("«if balance == ‘x’»«endif»", "straight quotes"),
+        ("{{ balance }}{% if balance %}x{% endif %}", "`{{if x}}…{{endif}}`"),
+        ("Dear {First Name}", "`--delimiters '{' '}'`"),
+        ("PK\u{3}\u{4}word/document.xml", "save it as plain text"),
+    ] {
+        let shown = try_letter(text, &[RENDER]);
+        assert!(shown.contains(advice), "{shown}");
+    }
+}
+
+#[test]
+fn slips_on_the_command_line() {
+    let runs = ["letter.txt customers.csv", "render letter.txt customers.csv -o '«balance».txt'"];
+    insta::assert_snapshot!(try_letter("You owe «balance».\n", &runs));
+}

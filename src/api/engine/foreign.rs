@@ -13,6 +13,12 @@ const OTHER_DELIMITERS: [(&str, &str); 6] =
 pub(super) fn foreign_tags(text: &str, options: &Options) -> Option<Note> {
     let dialect = Dialect::from_compiler(options.dialect);
     let (open, close) = own_delimiters(dialect, options);
+    if dialect == Dialect::Merge
+        && open == "{{"
+        && let Some(note) = jinja_block(text)
+    {
+        return Some(note);
+    }
     if text.contains(open) || (dialect == Dialect::Sts && text.split(['\n', '\r']).any(|line| line.starts_with('%'))) {
         return None;
     }
@@ -29,6 +35,20 @@ pub(super) fn foreign_tags(text: &str, options: &Options) -> Option<Note> {
     };
     let span = Span::new(0, at..text.ceil_char_boundary(at + 2));
     Some(Note { message, help: Some(help), span, is_unclosed: false })
+}
+
+/// Jinja's and Liquid's values are also right in `merge`, so only their blocks give the mistake away.
+fn jinja_block(text: &str) -> Option<Note> {
+    let is_block = |&at: &usize| {
+        ["if ", "for "].iter().any(|word| text[at + 2..].trim_start_matches(['-', ' ']).starts_with(word))
+    };
+    let at = text.match_indices("{%").map(|(at, _)| at).find(is_block)?;
+    Some(Note {
+        message: "`{%` starts no tag here, so this block is printed as it stands".to_owned(),
+        help: Some("write `{{if x}}…{{endif}}` or `{{foreach x in list}}…{{endforeach}}`".to_owned()),
+        span: Span::new(0, at..at + 2),
+        is_unclosed: false,
+    })
 }
 
 fn own_delimiters(dialect: Dialect, options: &Options) -> (&str, &str) {
@@ -60,6 +80,7 @@ fn other_tag(text: &str, dialect: Dialect) -> Option<(usize, String, String)> {
         .or_else(|| [("%«", "»"), ("«", "»"), ("{{", "}}")].into_iter().chain(OTHER_DELIMITERS).find_map(in_delimiters))
         .or_else(|| of_dialect(Dialect::Personify, personify_tag(text)))
         .or_else(|| of_dialect(Dialect::Fillin, fillin_reference(text)))
+        .or_else(|| in_delimiters(("{", "}")))
 }
 
 /// Where a name, or a few words, first stand between these marks.

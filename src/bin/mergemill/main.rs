@@ -11,9 +11,11 @@ mod summary;
 mod swapped;
 mod target;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 use mergemill::{Error, ErrorKind, Summary};
 
 use args::Command;
@@ -39,7 +41,7 @@ impl Status {
 }
 
 fn main() -> ExitCode {
-    let command = Command::parse();
+    let command = Command::try_parse().unwrap_or_else(|error| suggest_render(error).exit());
     signals::survive_file_size_limit();
     let outcome = match command {
         Command::Render(args) => commands::render(&args),
@@ -54,6 +56,18 @@ fn main() -> ExitCode {
         Status::of(&error)
     });
     ExitCode::from(status as u8)
+}
+
+/// A file in place of the command means that `render` was left out.
+fn suggest_render(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Path::new(word).is_file()
+    {
+        let tip = format!("to merge a template, start with `mergemill render {}`", diagnostics::printable(word));
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 /// A mistake on the command line that clap cannot see.

@@ -124,6 +124,10 @@ pub fn load_file(engine: &Engine, path: &Path) -> Result<Template> {
         let error = Error::new(ErrorKind::NotFound, format!("`{}` is a folder, not a template", path.display()));
         return Err(error.with_help("name a file in it"));
     }
+    if matches!(sniff(path)[..], [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..]) {
+        let message = format!("{} is an office document or an archive, but a template is text", path.display());
+        return Err(Error::new(ErrorKind::Syntax, message).with_help("save it as plain text or HTML"));
+    }
     engine.load(text_of(path)?)
 }
 

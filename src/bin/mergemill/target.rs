@@ -25,6 +25,12 @@ impl<'a> Target<'a> {
         if output.output_format == OutputFormat::Jsonl && output.output_each.is_some() {
             return Err(usage("`--output-each` writes texts, not `--output-format jsonl`", "leave one of them out"));
         }
+        if output.output.as_deref().and_then(Path::to_str).is_some_and(has_tag) {
+            return Err(usage(
+                "`--output` names one file, and fills no tags",
+                "for a file per record, use `--output-each`",
+            ));
+        }
         let existing = if output.overwrite { Existing::Overwrite } else { Existing::Refuse };
         Ok(match (&output.output_each, output.output.as_deref()) {
             (Some(pattern), _) => Self::Files { pattern, existing },
@@ -67,6 +73,13 @@ impl<'a> Target<'a> {
         }
         vet_file(rejects, inputs)
     }
+}
+
+/// Guillemets also quote titles, so a tag is only a name of one word in a file that is not there yet.
+fn has_tag(path: &str) -> bool {
+    let inside = |(open, close)| Some(path.rsplit('/').next()?.split_once(open)?.1.split_once(close)?.0);
+    let mut tags = [("«", "»"), ("{{", "}}")].into_iter().filter_map(inside);
+    tags.any(|tag| tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')) && !Path::new(path).exists()
 }
 
 pub fn is_stdout(path: &Path) -> bool {

@@ -181,6 +181,9 @@ impl<'a> Run<'a> {
             let near = nearest(name.text).or_else(|| nearest(name.steps[0]));
             let text = excerpt(name.text);
             let help = match near {
+                _ if text.starts_with(['‘', '“', '„']) => {
+                    Some("write straight quotes, not curly ones".to_owned())
+                }
                 Some(near) => Some(format!("did you mean `{}`?", excerpt(near))),
                 None if key.warn == Warn::IfNear => return None,
                 None if run.record.is_nothing() => Some("there is no record here to find it in".to_owned()),

@@ -6,7 +6,7 @@ use mergemill_vm::error::excerpt;
 use mergemill_vm::limits::descend;
 use mergemill_vm::program::Notation;
 use mergemill_vm::work::Work;
-use mergemill_vm::{Error, Kind, Result, Value, ops};
+use mergemill_vm::{Error, ErrorKind, Kind, Result, Value, ops};
 
 use super::draft::Buffers;
 use super::rewrite::{Data, Rewriter};
@@ -15,6 +15,7 @@ use super::syntax::Syntax;
 use crate::Options;
 
 const ROOT: usize = 0;
+const MAX_WARNINGS: usize = 50;
 /// What each level of nesting adds to a line, when the container is written out.
 const INDENT_BYTES: usize = 2;
 
@@ -39,20 +40,25 @@ struct Container<'a> {
     unvisited: Vec<usize>,
     /// The value that the string being filled is to be replaced by, and its node if it is a list or map.
     replacement: Option<(Value<'a>, usize)>,
+    /// The strings that keep a shielded reference, and that reference.
+    shielded: Vec<(usize, &'a str)>,
 }
 
 /// Gives a container with its strings filled. With no `data`, routes start at the container as it then stands.
+///
+/// It also gives a warning, in the form of an error, for each of the first strings that keep a shielded reference.
 pub fn fill_container<'a>(
     container: Value<'a>,
     data: Option<Value<'a>>,
     options: &Options,
     work: &mut Work<'a>,
-) -> Result<Value<'a>> {
+) -> Result<(Value<'a>, Vec<Error>)> {
     let syntax = Syntax::new(&options.syntax)?;
     if !is_container(container) {
         return Err(Error::render("the container is not a list or a map").with_help("to fill one text, render it"));
     }
-    let mut tree = Container { nodes: Vec::new(), source: ROOT, unvisited: Vec::new(), replacement: None };
+    let mut tree =
+        Container { nodes: Vec::new(), source: ROOT, unvisited: Vec::new(), replacement: None, shielded: Vec::new() };
     tree.add_root(container, work)?;
     let mut visit = std::mem::take(&mut tree.unvisited);
     if let Some(data) = data {
@@ -68,7 +74,14 @@ pub fn fill_container<'a>(
         visit = if is_inert { Vec::new() } else { std::mem::take(&mut tree.unvisited) };
     }
     tree.remove_escapes(syntax, &mut buffers, work)?;
-    tree.value_of(ROOT, 0, work)
+    let (activator, escaper) = (syntax.activator, syntax.escaper);
+    let warn = |&(string, reference): &(usize, &str)| {
+        let message =
+            format!("`{}` is not filled, because a later `{activator}` starts no reference", excerpt(reference));
+        let help = format!("write that one as `{escaper}{activator}`");
+        tree.locate(Error::new(ErrorKind::Strict, message).with_help(help), string)
+    };
+    Ok((tree.value_of(ROOT, 0, work)?, tree.shielded.iter().map(warn).collect()))
 }
 
 fn is_container(value: Value<'_>) -> bool {
@@ -147,6 +160,11 @@ impl<'a> Container<'a> {
         let text = self.nodes[string].value.as_text().unwrap_or_default();
         let mut rewriter = Rewriter::new(text, syntax, is_inert, buffers, work)?;
         rewriter.run(self, work)?;
+        if self.shielded.len() < MAX_WARNINGS
+            && let Some(reference) = rewriter.draft.shielded().last()
+        {
+            self.shielded.push((string, rewriter.spell(rewriter.draft.pieces(reference.range), work)?));
+        }
         match self.replacement.take() {
             Some((value, model)) if is_container(value) => return self.replace_by_copy(string, model, text, work),
             Some((value, _)) => {

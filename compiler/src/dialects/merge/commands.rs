@@ -142,6 +142,7 @@ impl Parser<'_> {
         }
         let help = match command {
             Command::Else if first_word(rest).eq_ignore_ascii_case("if") => "write `elseif` as one word".to_owned(),
+            _ if let Some(help) = help_with_foreign_word(tag.content) => help.to_owned(),
             Command::Call if rest.starts_with(',') => "separate the arguments with spaces alone".to_owned(),
             Command::Call | Command::Index => "put an argument that is more than one word in parentheses".to_owned(),
             _ if rest.starts_with('&') => "write `&&` for \"and\", or `~` to join texts".to_owned(),
@@ -150,4 +151,17 @@ impl Parser<'_> {
         };
         self.tree.warn(format!("`{}` at the end of the tag is ignored", excerpt(rest)), Some(help), tag.rest_span());
     }
+}
+
+/// The way out for a tag that is spelt as in another template language.
+fn help_with_foreign_word(content: &str) -> Option<&'static str> {
+    let words: Vec<_> = content.split_ascii_whitespace().take(3).map(str::to_ascii_lowercase).collect();
+    Some(match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["end", "if"] => "write `endif` as one word",
+        ["end", "for" | "foreach"] => "write `endforeach` as one word",
+        ["for", _, "in"] => "a loop starts with `foreach`, and ends with `endforeach`",
+        ["elif" | "elsif", ..] => "write `elseif`",
+        ["if" | "elseif" | "while", "not", ..] => "write `!` for \"not\"",
+        _ => return None,
+    })
 }

@@ -12,7 +12,19 @@ use mergemill::{Dialect, Escape, Format};
 
 pub use globals::{Global, Globals};
 
-const FORMATS: &[&str] = &["csv", "tsv", "json", "jsonl", "xlsx", "xls", "ods", "toml", "yaml"];
+const FORMATS: &[&str] = &[
+    "csv",
+    "tsv",
+    "json",
+    "jsonl",
+    "xlsx",
+    "xls",
+    "ods",
+    "toml",
+    "yaml",
+    #[cfg(feature = "parquet")]
+    "parquet",
+];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -118,8 +130,11 @@ pub struct Fill {
     /// Write to a file, which appears whole or not at all
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Accepted as by the other commands; filling has no summary or warnings
-    #[arg(short, long, hide = true)]
+    /// Fail where there would be a warning
+    #[arg(long)]
+    pub strict: bool,
+    /// Show no warnings
+    #[arg(short, long)]
     pub quiet: bool,
     #[command(flatten)]
     pub fillin: Fillin,

@@ -26,7 +26,11 @@ pub fn fill(args: &args::Fill) -> Result<Status> {
     };
     let fill = Fill::new().inert_values(args.fillin.inert_values).limits(setup::limits(&args.limits));
     let fill = args.fillin.syntax.iter().fold(fill, |fill, (role, characters)| fill.syntax(role, characters));
-    let filled = fill.run(source(&args.container), args.data.as_deref().map(source))?;
+    let (container, data) = (source(&args.container), args.data.as_deref().map(source));
+    let (filled, warnings) = fill.strict(args.strict).run_with_warnings(container, data)?;
+    if !args.quiet {
+        diagnostics::warnings(&warnings, 0);
+    }
     match args.output.as_deref().filter(|path| !target::is_stdout(path)) {
         Some(path) => {
             let inputs = files.map(|path| setup::input_path(path));
