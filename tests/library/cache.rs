@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Barrier, mpsc};
+use std::sync::{Arc, Barrier, OnceLock, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use mergemill::{Cache, Engine, ErrorKind, Escape, LoadRequest, Loader, Memory, Result, TemplateFile};
 use serde_json::json;
@@ -160,6 +160,26 @@ fn the_watcher_takes_edits_reports_a_broken_one_once_and_ends_with_the_cache() {
 
     drop(cache);
     assert_eq!(reports.recv_timeout(PATIENCE).unwrap_err(), mpsc::RecvTimeoutError::Disconnected);
+}
+
+#[test]
+fn the_watcher_waits_for_an_editor_that_has_emptied_a_file_to_fill_it() {
+    let (files, emptied_at) = (memory(&[("page", "old")]), Arc::new(OnceLock::<Instant>::new()));
+    let (editor, clock) = (files.clone(), emptied_at.clone());
+    let fill_late = move |_: &str| {
+        if clock.get().is_some_and(|since| since.elapsed() > Duration::from_millis(200)) {
+            editor.insert("page", "new");
+        }
+    };
+    let engine = engine_over(Observed(files.clone(), fill_late));
+    let cache = Cache::builder(&engine).watch(Duration::from_millis(1), drop).build().unwrap();
+    assert_eq!(text(&cache, "page"), "old");
+    let since = *emptied_at.get_or_init(Instant::now);
+    files.insert("page", "");
+    while text(&cache, "page") == "old" && since.elapsed() < PATIENCE {
+        thread::sleep(Duration::from_millis(1));
+    }
+    assert_eq!(text(&cache, "page"), "new");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The contests that run within one process.
 
+mod bundle;
 mod compiled;
 mod loaded;
 mod logicless;
@@ -16,13 +17,15 @@ use logicless::Logicless;
 /// A table of the report: its title, and a contest for each column.
 pub type Section = (&'static str, fn() -> Vec<Contest>);
 
-pub const SECTIONS: [Section; 6] = [
+pub const SECTIONS: [Section; 8] = [
     ("record", one_record),
     ("serialize", through_serialize),
     ("statement", || vec![statement::contest()]),
     ("dialects", || vec![dialects()]),
     ("mustache", || vec![mustache()]),
     ("compile", || vec![compile()]),
+    ("bundle", || vec![bundle::all()]),
+    ("bundle-one", || vec![bundle::one()]),
 ];
 
 /// Each engine has its records in its own best form, and writes into a reused buffer.
@@ -92,4 +95,3 @@ fn compile() -> Contest {
         .enter_work("MiniJinja", move || minijinja.add_template("invoice.html", jinja).expect("a template"))
         .enter_work("mergemill", move || engine.compile("invoice.html", &merge).expect("a template"))
 }
-

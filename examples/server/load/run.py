@@ -132,7 +132,7 @@ def compare_speed(server: Server, seconds: int) -> bool:
 
 
 def build() -> Path:
-    command = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
+    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics"]
     messages = subprocess.run(command, cwd=HERE, stdout=subprocess.PIPE, check=True).stdout.splitlines()
     return Path(next(filter(None, (json.loads(message).get("executable") for message in messages))))
 

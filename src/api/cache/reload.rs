@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind, Location, Result, Template};
 
 /// An editor may empty a file and then fill it. The watcher takes an edit only if it still stands after this long.
 const SETTLING: Duration = Duration::from_millis(20);
+/// That is the likeliest reason for a file to be empty, so such an edit must stand this many times as long.
+const EMPTIED_FACTOR: u32 = 50;
 
 pub(super) fn watch(cache: &Weak<Shared>, interval: Duration, mut report: impl FnMut(Error)) {
     let mut reported = HashSet::new();
@@ -31,18 +33,21 @@ pub(super) fn watch(cache: &Weak<Shared>, interval: Duration, mut report: impl F
 impl Shared {
     pub(super) fn reload(&self, settling: Duration) -> Vec<Error> {
         let _alone = self.reloading.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut errors, mut edited) = (Vec::new(), Vec::new());
+        let (mut errors, mut edited, mut has_emptied) = (Vec::new(), Vec::new(), false);
         for (name, old) in self.shelf.contents() {
             if !self.is_current(&name, &old) {
                 match self.load(&name).and_then(|new| refuse_unclosed(new, &old)) {
-                    Ok(new) => edited.push((name, new)),
+                    Ok(new) => {
+                        has_emptied |= empty_files(&new) > empty_files(&old);
+                        edited.push((name, new));
+                    }
                     Err(error) => errors.push(error),
                 }
             }
             errors.extend(old.host().refresh_fragments());
         }
         if !edited.is_empty() && !settling.is_zero() {
-            thread::sleep(settling);
+            thread::sleep(if has_emptied { settling * EMPTIED_FACTOR } else { settling });
             edited.retain(|(name, new)| self.is_current(name, new));
         }
         edited.into_iter().for_each(|(name, new)| self.shelf.replace(&name, new));
@@ -53,6 +58,10 @@ impl Shared {
         self.engine.read(name).is_ok_and(|file| file.name() == template.name() && file.text() == template.source())
             && template.inclusions().iter().all(|inclusion| inclusion.is_current(template.context()))
     }
+}
+
+fn empty_files(template: &Template) -> usize {
+    template.sources().iter().filter(|source| source.text.is_empty()).count()
 }
 
 /// The old languages forgive a tag or block that is left open. An edit that adds one is most likely half done.
