@@ -34,9 +34,13 @@ fn host() -> EngineBuilder {
             let [scope, name] = [0, 1].map(|index| call.argument(index).as_str().unwrap_or_default());
             let scopes = [Scope::Local, Scope::Merge, Scope::Engine, Scope::Global];
             let scope = scopes.into_iter().find(|it| format!("{it:?}") == scope).ok_or("no such scope")?;
-            let value = call.argument(2);
-            call.set(scope, name, &value)?;
+            call.set(scope, name, &call.argument(2))?;
             Ok(Flow::Proceed)
+        })
+        .command("echo", Command::new().block("endecho"), |call| {
+            let (text, flow) = call.capture_block()?;
+            call.print_raw(&text.repeat(2))?;
+            Ok(flow)
         })
         .command("stop", Command::new(), |_| Ok(Flow::Break))
         .command("pass", Command::new(), |_| Ok(Flow::Continue))
@@ -104,6 +108,7 @@ fn writes_the_four_scopes() {
 fn breaks_and_continues_the_loop_around_it() {
     check(&[
         ("«loop i 1 3 1»«i»«if i == n»«stop»«endif»,«endloop»", "1/1,2"),
+        ("«loop i 1 3 1»«echo»«i»«if i == n»«break»«endif»,«endecho»«endloop»", "11/1,1,22"),
         ("«loop i 1 2 1»«i»«if i == n»«pass»«endif»,«endloop»", "12,/1,2"),
         ("«loop i 1 3 1»«with x i»«x»«if x == n»«break»«endif»«endwith»,«endloop»", "1/1,2"),
         ("«thrice»«round»«if round == n»«continue»«endif»«if round == 2»«break»«endif»,«endthrice».", "12./1,23,."),

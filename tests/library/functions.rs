@@ -53,6 +53,20 @@ fn takes_and_gives_lists_and_maps_and_can_look_up_keys() {
 }
 
 #[test]
+fn can_look_up_a_field_that_the_template_does_not_name() {
+    #[derive(serde::Serialize)]
+    struct Customer {
+        locale: &'static str,
+    }
+    let host = host().function("language", 0, |call| Ok(mergemill::Value::new(&call.lookup("locale")?)?));
+    let (template, mut out) = (host.build().unwrap().compile("t", "«language()»").unwrap(), Vec::new());
+    assert_eq!(["nb", "fr"].map(|locale| template.render(&Customer { locale }).unwrap()), ["nb", "fr"]);
+    let data = Source::bytes("a.jsonl", "{\"locale\": \"nb\"}\n{\"locale\": \"fr\"}\n");
+    Job::new(&template).run([data], Sink::writer(&mut out)).unwrap();
+    assert_eq!(out, b"nbfr");
+}
+
+#[test]
 fn a_cell_that_spells_a_number_is_one() {
     let (template, header) = (host().build().unwrap().compile("t", "«twice(n)»").unwrap(), Header::new(["n"]));
     assert_eq!(template.render(&header.row(&["1.25"])).unwrap(), "2.5");

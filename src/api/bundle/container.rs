@@ -124,17 +124,13 @@ impl Container {
         Ok(File { name: record.text()?, text: record.text()? })
     }
 
-    pub fn file_name(&self, index: usize) -> Result<&str> {
-        self.file_record(index)?.text()
-    }
-
     /// The position of a template's own file.
     pub fn entry_file(&self, index: usize) -> Result<usize> {
         self.record(self.files + index)?.number()
     }
 
     pub fn entry_name(&self, index: usize) -> Result<&str> {
-        self.file_name(self.entry_file(index)?)
+        self.file_record(self.entry_file(index)?)?.text()
     }
 
     pub fn entry(&self, index: usize) -> Result<Entry<'_>> {
@@ -149,11 +145,11 @@ impl Container {
     }
 
     pub fn find_entry(&self, name: &str) -> Result<Option<usize>> {
-        search(self.entries, name, |index| self.entry_name(index))
+        search(self.entries, name, |index| self.file_record(self.entry_file(index)?)?.bytes())
     }
 
     pub fn find_file(&self, name: &str) -> Result<Option<usize>> {
-        search(self.files, name, |index| self.file_name(index))
+        search(self.files, name, |index| self.file_record(index)?.bytes())
     }
 
     fn file_record(&self, index: usize) -> Result<Reader<'_>> {
@@ -167,11 +163,11 @@ impl Container {
 }
 
 /// A binary search among `count` names that are read on demand.
-fn search<'b>(count: usize, name: &str, name_at: impl Fn(usize) -> Result<&'b str>) -> Result<Option<usize>> {
+fn search<'b>(count: usize, name: &str, name_at: impl Fn(usize) -> Result<&'b [u8]>) -> Result<Option<usize>> {
     let mut range = 0..count;
     while !range.is_empty() {
         let middle = range.start.midpoint(range.end);
-        match name_at(middle)?.cmp(name) {
+        match name_at(middle)?.cmp(name.as_bytes()) {
             std::cmp::Ordering::Less => range.start = middle + 1,
             std::cmp::Ordering::Greater => range.end = middle,
             std::cmp::Ordering::Equal => return Ok(Some(middle)),

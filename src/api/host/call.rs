@@ -106,7 +106,7 @@ impl<'c, 'a> Call<'c, 'a> {
 
     /// Binds a name above all others, for the block to see.
     ///
-    /// It lasts as Tipi's `def` does. In a MiscMerge command it lasts until the command ends.
+    /// It lasts as Tipi's `def` does.
     ///
     /// # Errors
     /// If the value cannot be converted, or a limit is reached.

@@ -1,12 +1,10 @@
 //! A host's MiscMerge command: how its tag is read, and what it can do when it runs.
 
-use std::ops::{Deref, DerefMut};
-
 use mergemill_compiler::{ArgumentSyntax, CommandSyntax};
 use mergemill_vm::{Value, program};
 
 use super::{Call, HostError};
-use crate::{Error, ErrorKind, Escape, Record, Result};
+use crate::{Error, ErrorKind, Escape, Record, Result, ValueRef};
 
 /// How the tag of a [host's command](crate::EngineBuilder::command) is read: its arguments in order, and its block.
 #[derive(Clone, Debug, Default)]
@@ -106,16 +104,56 @@ pub enum Scope {
     Global,
 }
 
-/// One run of a [host's command](crate::EngineBuilder::command). It can do all that a [`Call`] can, and steer the merge.
+/// One run of a [host's command](crate::EngineBuilder::command). Unlike a [`Call`], it can steer the merge.
 ///
 /// Each method fails if a limit is reached, or if a value that it is given cannot be converted.
 #[derive(Debug)]
 pub struct CommandCall<'c, 'a>(pub(super) Call<'c, 'a>);
 
-impl CommandCall<'_, '_> {
+impl<'a> CommandCall<'_, 'a> {
+    /// The command's word, in lower case.
+    pub fn name(&self) -> &'a str {
+        self.0.name()
+    }
+
+    /// As [`Call::argument`].
+    pub fn argument(&self, index: usize) -> ValueRef<'a> {
+        self.0.argument(index)
+    }
+
+    /// As [`Call::arguments`].
+    pub fn arguments(&self) -> impl ExactSizeIterator<Item = ValueRef<'a>> + DoubleEndedIterator + use<'a> {
+        self.0.arguments()
+    }
+
+    /// As [`Call::text`].
+    pub fn text(&mut self, value: ValueRef<'a>) -> Result<&'a str> {
+        self.0.text(value)
+    }
+
+    /// As [`Call::number`].
+    pub fn number(&mut self, value: ValueRef<'a>) -> Result<f64> {
+        self.0.number(value)
+    }
+
+    /// As [`Call::lookup`].
+    pub fn lookup(&mut self, key: &str) -> Result<Option<ValueRef<'a>>> {
+        self.0.lookup(key)
+    }
+
+    /// Binds a name above all others, until the command ends.
+    pub fn define(&mut self, name: &str, value: &(impl Record + ?Sized)) -> Result<()> {
+        self.0.define(name, value)
+    }
+
+    /// Runs the block, and gives its text instead of printing it, with how it ended. Its values have been escaped.
+    pub fn capture_block(&mut self) -> Result<(&'a str, Flow)> {
+        self.0.act(|host| host.capture_block()).map(|(text, returned)| (text, Flow::from_value(returned)))
+    }
+
     /// Runs the block in place. A command that is no loop should return the flow that this gives.
     pub fn run_block(&mut self) -> Result<Flow> {
-        self.act(|host| host.run_block()).map(Flow::from_value)
+        self.0.act(|host| host.run_block()).map(Flow::from_value)
     }
 
     /// Prints a value, escaped.
@@ -123,7 +161,7 @@ impl CommandCall<'_, '_> {
     /// It fails under JSON, SQL, shell and CSV escaping, which depend on the quotes round a tag. A function's result
     /// is escaped there too.
     pub fn print(&mut self, value: &(impl Record + ?Sized)) -> Result<()> {
-        let escape = match self.escape() {
+        let escape = match self.0.escape() {
             Escape::None => program::Escape::None,
             Escape::Html => program::Escape::Html,
             Escape::Latex => program::Escape::Latex,
@@ -133,14 +171,14 @@ impl CommandCall<'_, '_> {
                 return Err(Error::new(ErrorKind::Render, message).with_help("make it a function, or print raw text"));
             }
         };
-        let value = self.adopt(value)?;
-        self.act(|host| host.print(value, escape))
+        let value = self.0.adopt(value)?;
+        self.0.act(|host| host.print(value, escape))
     }
 
     /// Prints a text as it is.
     pub fn print_raw(&mut self, text: &str) -> Result<()> {
-        let text = self.adopt(text)?;
-        self.act(|host| host.print(text, program::Escape::None))
+        let text = self.0.adopt(text)?;
+        self.0.act(|host| host.print(text, program::Escape::None))
     }
 
     /// Sets a name in a scope. Nil removes it.
@@ -151,19 +189,19 @@ impl CommandCall<'_, '_> {
             Scope::Engine => program::Scope::Engine,
             Scope::Global => program::Scope::Global,
         };
-        let value = self.adopt(value)?;
-        self.act(|host| host.assign(scope, name, value))
+        let value = self.0.adopt(value)?;
+        self.0.act(|host| host.assign(scope, name, value))
     }
 
     /// Makes the following record the current one, as `«next»` does.
     pub fn next_record(&mut self) -> Result<()> {
-        self.act(|host| host.next_record())
+        self.0.act(|host| host.next_record())
     }
 
     /// Ends the merge with no text when the command returns, as `«omit»` does. Its block no longer runs.
     pub fn omit(&mut self) {
         // This fails only if the record has failed already.
-        let _ = self.act(|host| {
+        let _ = self.0.act(|host| {
             host.omit();
             Ok(())
         });
@@ -174,26 +212,12 @@ impl CommandCall<'_, '_> {
         &mut self,
         run: impl FnOnce(&mut Self) -> Result<Flow, HostError>,
     ) -> Result<Flow, HostError> {
-        let mark = self.act(|host| Ok(host.mark()))?;
+        let mark = self.0.act(|host| Ok(host.mark()))?;
         let flow = run(self)?;
-        self.act(|host| {
+        self.0.act(|host| {
             host.unwind(mark);
             Ok(())
         })?;
         Ok(flow)
-    }
-}
-
-impl<'c, 'a> Deref for CommandCall<'c, 'a> {
-    type Target = Call<'c, 'a>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for CommandCall<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
     }
 }

@@ -181,8 +181,7 @@ impl EngineBuilder {
     /// let repeat = Command::new().expression().block("endrepeat");
     /// let engine = Engine::builder()
     ///     .command("repeat", repeat, |call| {
-    ///         let times = call.argument(0);
-    ///         for round in 1..=call.number(times)? as u64 {
+    ///         for round in 1..=call.number(call.argument(0))? as u64 {
     ///             call.define("round", &round)?;
     ///             if call.run_block()? == Flow::Break {
     ///                 break;

@@ -87,22 +87,26 @@ fn check_op(image: &Image, procedure: &Procedure, pc: u32, op: &Op) -> Check {
     let frame = |end: usize| require(end <= usize::from(procedure.registers), "uses a register outside its frame");
     let index = |index: usize, len: usize| require(index < len, "uses an index outside its table");
 
-    op.operands(|_, operand| match operand {
-        Operand::Reg(register) => frame(register.index() + 1),
-        Operand::Regs(registers) => frame(registers.range().end),
-        Operand::LoopState(state) => frame(state.index() + usize::from(LoopState::WIDTH)),
-        Operand::Label(label) => jump(label),
-        Operand::Str(text) => check_str(image, text),
-        Operand::ConstantId(id) => index(id.index(), image.constants.len()),
-        Operand::KeyId(id) => index(id.index(), image.keys.len()),
-        Operand::ProcedureId(id) => index(id.index(), image.procedures.len()),
-        Operand::Route(route) => {
-            frame(route.base.index() + 1)?;
-            index(route.key.index(), image.keys.len())?;
-            if matches!(op, Op::Lookup { .. }) { Ok(()) } else { jump(image.keys[route.key.index()].detour) }
-        }
-        Operand::Mode(_) => Ok(()),
-    })
+    // Inlined, the match folds away: each operand's kind is known where it is visited.
+    op.operands(
+        #[inline(always)]
+        |_, operand| match operand {
+            Operand::Reg(register) => frame(register.index() + 1),
+            Operand::Regs(registers) => frame(registers.range().end),
+            Operand::LoopState(state) => frame(state.index() + usize::from(LoopState::WIDTH)),
+            Operand::Label(label) => jump(label),
+            Operand::Str(text) => check_str(image, text),
+            Operand::ConstantId(id) => index(id.index(), image.constants.len()),
+            Operand::KeyId(id) => index(id.index(), image.keys.len()),
+            Operand::ProcedureId(id) => index(id.index(), image.procedures.len()),
+            Operand::Route(route) => {
+                frame(route.base.index() + 1)?;
+                index(route.key.index(), image.keys.len())?;
+                if matches!(op, Op::Lookup { .. }) { Ok(()) } else { jump(image.keys[route.key.index()].detour) }
+            }
+            Operand::Mode(_) => Ok(()),
+        },
+    )
 }
 
 #[cfg(test)]
