@@ -25,13 +25,15 @@
 //!
 //! # Features
 //!
-//! All are on by default. A library needs none of them, and reads CSV, TSV, JSON and JSON Lines without.
+//! With none of them, the library reads CSV, TSV, JSON and JSON Lines.
 //!
-//! | feature | adds |
-//! |---|---|
-//! | `spreadsheets` | xlsx, xls and ods as sources |
-//! | `toml`, `yaml` | those formats as sources, and for [`Fill`] |
-//! | `cli` | the `mergemill` command, and the three above |
+//! | feature | by default | adds |
+//! |---|---|---|
+//! | `spreadsheets` | on | xlsx, xls and ods as sources |
+//! | `toml`, `yaml` | on | those formats as sources, and for [`Fill`] |
+//! | `cli` | on | the `mergemill` command, and the three above |
+//! | `parquet` | off | Parquet files as sources |
+//! | `arrow` | off | what the Python package builds on, which is no stable API |
 
 #![warn(missing_docs, missing_debug_implementations)]
 

@@ -1,4 +1,4 @@
-//! The compiler inside [mergemill](https://docs.rs/mergemill). Internal: nothing here is a stable API.
+//! The compiler inside mergemill. Internal: nothing here is a stable API.
 //!
 //! A template goes through four stages:
 //!

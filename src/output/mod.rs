@@ -43,7 +43,7 @@ impl<'a> Sink<'a> {
         Self::new(stream::Stream::stdout())
     }
 
-    /// Writes one [`WholeFile`], which appears only if the job runs to its end.
+    /// Writes one file, which appears only if the job runs to its end. Until then an old one stays as it was.
     pub fn file(path: impl AsRef<Path>) -> Result<Self, Error> {
         WholeFile::create(path).map(Self::new)
     }

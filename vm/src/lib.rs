@@ -1,4 +1,4 @@
-//! The register VM inside [mergemill](https://docs.rs/mergemill). Internal: nothing here is a stable API.
+//! The register VM inside mergemill. Internal: nothing here is a stable API.
 //!
 //! - [`value`]: what registers hold, and the arena that it lives in.
 //! - [`program`]: the instruction set, with its verifier and disassembler.
