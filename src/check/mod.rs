@@ -12,7 +12,7 @@ use crate::read::{Names, Preview};
 use crate::{Error, Existing, Job, Location, Result, Sink, Source, Stopped, Summary, Template, Warning};
 
 /// What [`Job::check`] found.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
     /// How the template's names fare in each source. With no source there is one entry, which only lists them.

@@ -9,7 +9,7 @@ use crate::{Detected, Error, Warning};
 pub(super) const MAX_LISTED: usize = 50;
 
 /// The counts and findings of a job. None of them depends on the number of threads.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
     /// Records that gave a text.
@@ -48,7 +48,7 @@ impl Summary {
 }
 
 /// A job that failed, and how far it came. `?` turns it into its [`Error`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Stopped(pub(super) Box<(Error, Summary)>);
 
 impl Stopped {
@@ -83,7 +83,7 @@ impl From<Stopped> for Error {
 }
 
 /// How far a running job has come.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
     /// Records read and dealt with.

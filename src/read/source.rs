@@ -10,6 +10,7 @@ use mergemill_vm::{Result, work};
 use super::{Format, data_error};
 
 /// A file, stream or buffer of records. Whatever is not set here is detected.
+#[must_use]
 pub struct Source {
     pub(super) name: String,
     pub(super) origin: Origin,
