@@ -169,5 +169,5 @@ fn distinct(templates: &[Template]) -> Vec<Sought> {
 }
 
 fn publish(need: &Sought, found: Found) -> Need {
-    Need { name: need.text.clone(), is_printed: need.is_printed, is_optional: need.is_optional, found }
+    Need { name: need.text.to_string(), is_printed: need.is_printed, is_optional: need.is_optional, found }
 }

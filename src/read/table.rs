@@ -26,8 +26,9 @@ impl Names {
     pub fn of<'f>(templates: impl IntoIterator<Item = &'f Facts>) -> Self {
         let mut is_required = AHashMap::new();
         for Facts { needs, spaced_names, .. } in templates {
-            let needed = needs.iter().flat_map(|need| [&need.text, &need.first].map(|name| (name, !need.is_optional)));
-            let names = needed.chain(spaced_names.iter().map(|name| (name, true)));
+            let needed =
+                needs.iter().flat_map(|need| [&need.text, &need.first].map(|name| (name.as_str(), !need.is_optional)));
+            let names = needed.chain(spaced_names.iter().map(|name| (name.as_str(), true)));
             // A number in the template would find the same number among the data.
             for (name, is_needed) in names.filter(|(name, _)| name.chars().any(char::is_alphabetic)) {
                 *is_required.entry(fold_name(name)).or_default() |= is_needed;

@@ -59,6 +59,13 @@ impl<'a> Work<'a> {
         Ok(self.arena.text(text))
     }
 
+    /// Copies the first `len` bytes of a block into the arena, if the block is ASCII.
+    #[inline]
+    pub fn ascii(&mut self, block: [u8; PADDING], len: usize) -> Result<Option<Value<'a>>> {
+        self.meter.memory(PADDING)?;
+        Ok(self.arena.ascii(block, len))
+    }
+
     /// Room in the arena for `len` values, all nil.
     pub fn values(&mut self, len: usize) -> Result<&'a mut [Value<'a>]> {
         self.meter.memory(len.saturating_mul(size_of::<Value<'_>>()))?;

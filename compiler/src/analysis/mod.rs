@@ -6,6 +6,7 @@ mod state;
 mod walk;
 
 use ahash::AHashSet;
+use compact_str::CompactString;
 use mergemill_vm::program::{Matching, Rules, Span};
 use mergemill_vm::value::{Shape, fold_name};
 use serde::{Deserialize, Serialize};
@@ -17,7 +18,7 @@ pub struct Facts {
     /// The names that the template seeks in the record, one for each place, in the order of the source.
     pub needs: Vec<Need>,
     /// Names that are not meant for the record, yet may be sought there: a parameter that got no argument, say.
-    pub incidental: Vec<String>,
+    pub incidental: Vec<CompactString>,
     /// Whether it can also reach keys that these two do not list.
     pub reads_any_key: bool,
     /// Why the records must be merged in order on one thread, and the place that makes it so.
@@ -33,9 +34,9 @@ pub struct Facts {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Need {
     /// The whole key, as the template spells it.
-    pub text: String,
+    pub text: CompactString,
     /// Its first step, in the case that the rules' matching wants.
-    pub first: String,
+    pub first: CompactString,
     pub is_printed: bool,
     /// The template does not count on the record for it: it is a number, has a fallback, or may be bound otherwise.
     pub is_optional: bool,
@@ -49,7 +50,7 @@ impl Facts {
             return vec![true; shape.len()];
         }
         let needed = self.needs.iter().flat_map(|need| [&need.first, &need.text]);
-        let names: AHashSet<&str> = needed.chain(&self.incidental).map(String::as_str).collect();
+        let names: AHashSet<&str> = needed.chain(&self.incidental).map(CompactString::as_str).collect();
         if rules.matching == Matching::Exact && !shape.is_table() {
             return shape.keys().map(|key| names.contains(key)).collect();
         }

@@ -1,6 +1,7 @@
 //! The names that a template seeks in the record.
 
 use ahash::{AHashMap, AHashSet};
+use compact_str::CompactString;
 use mergemill_vm::limits::grow_stack;
 use mergemill_vm::program::{Channel, Setting, Span, Stepping, Test, Warn};
 
@@ -10,7 +11,7 @@ use crate::tree::{BlockId, Expr, ExprId, Key, ProcedureId, Stmt, Tree};
 
 pub(super) struct Reads {
     pub needs: Vec<Need>,
-    pub incidental: Vec<String>,
+    pub incidental: Vec<CompactString>,
     pub any_key: bool,
 }
 
@@ -22,7 +23,7 @@ pub(super) fn find(tree: &Tree) -> Reads {
         tested: Names::default(),
         assigned: AHashSet::new(),
         place: Place::default(),
-        sought: Vec::new(),
+        sought: Vec::with_capacity(tree.exprs.len()),
         incidental: Vec::new(),
         any_key: tree.is_open || tree.rules.settings.recursion > 0 || tree.rules.stepping == Stepping::Indexes,
     };
@@ -187,12 +188,12 @@ impl<'t> Finder<'t> {
             let first = first_step(key);
             let may_be_bound = self.assigned.contains(first) || (in_procedure && self.bound.is_anywhere(first));
             let is_optional = is_optional || may_be_bound;
-            Need { text: key.text.clone(), first: first.to_owned(), is_printed: key.is_printed, is_optional, span }
+            Need { text: key.text.clone(), first: first.into(), is_printed: key.is_printed, is_optional, span }
         };
         let needs = self.sought.iter().map(need).collect();
         self.incidental.sort_unstable();
         self.incidental.dedup();
-        Reads { needs, incidental: self.incidental.into_iter().map(str::to_owned).collect(), any_key: self.any_key }
+        Reads { needs, incidental: self.incidental.into_iter().map(Into::into).collect(), any_key: self.any_key }
     }
 }
 

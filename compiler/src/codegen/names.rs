@@ -171,7 +171,8 @@ impl<'t> Generator<'t> {
 
     /// The steps, and all of them as one name. Both usually are the key's own text, which is then not stored again.
     fn spell_steps(&mut self, key: &Key, text: Str) -> (std::ops::Range<u32>, Str) {
-        let is_as_spelt = key.text.split('.').eq(key.steps.iter().map(String::as_str));
+        let is_as_spelt =
+            key.text.as_bytes().split(|&byte| byte == b'.').eq(key.steps.iter().map(|step| step.as_bytes()));
         let whole = if is_as_spelt { text } else { self.asm.str(&key.steps.join(".")) };
         let mut start = whole.start;
         let steps = key.steps.iter().map(|step| {

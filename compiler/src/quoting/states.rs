@@ -36,6 +36,9 @@ impl<S: Copy + Eq> States<S> {
     }
 
     pub fn map(&mut self, step: impl Fn(S) -> Option<S>) {
+        if let [only] = &mut self.0[..] {
+            return *only = only.and_then(step);
+        }
         std::mem::take(self).0.into_iter().for_each(|state| self.add(state.and_then(&step)));
     }
 }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use mergemill_vm::program::{
     Arithmetic, Channel, Comparison, Escape, Fallback, Filter, Intrinsic, Over, Scope, Setting, Test, Warn,
 };
+use smallvec::SmallVec;
 
 use super::{BlockId, ExprId, Local, MAX_NODES, ProcedureId};
 
@@ -214,9 +216,9 @@ pub enum Expr {
 #[derive(Clone, Debug)]
 pub struct Key {
     /// As the template spells it.
-    pub text: String,
+    pub text: CompactString,
     /// In the case that the rules' matching wants. There is at least one.
-    pub steps: Vec<String>,
+    pub steps: SmallVec<[CompactString; 2]>,
     pub fallback: Fallback<Arc<str>>,
     pub warn: Warn,
     /// The key is printed, so a step that its map lacks may get a warning, and `check` fails if the data lacks it.
@@ -228,14 +230,15 @@ pub struct Key {
 impl Key {
     /// A key split at its dots, which gives absent and a warning if it is not found.
     pub fn dotted(text: &str) -> Self {
-        Self::new(text, text.split('.'))
+        // Searching for one `char` is set up for long texts, and names are short.
+        Self::new(text, text.split(['.']))
     }
 
     /// Steps count as nodes, so those beyond the limit are never made: the template is refused.
-    pub fn new(text: &str, steps: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn new(text: &str, steps: impl IntoIterator<Item = impl Into<CompactString>>) -> Self {
         let steps = steps.into_iter().take(MAX_NODES + 1).map(Into::into).collect();
         let fallback = Fallback::Absent;
-        Self { text: text.to_owned(), steps, fallback, warn: Warn::Always, is_printed: false, bindings_only: false }
+        Self { text: text.into(), steps, fallback, warn: Warn::Always, is_printed: false, bindings_only: false }
     }
 }
 

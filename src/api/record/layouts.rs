@@ -29,11 +29,10 @@ pub(super) struct Layout {
     pub fields: Vec<Field>,
 }
 
-/// What is known of a struct when its first field arrives. It makes a good guess; each field is still checked.
+/// What is known of a struct before its first field arrives. It makes a good guess; each field is still checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct LayoutKey {
     pub name: usize,
-    pub first_field: usize,
     pub len: usize,
     pub is_record: bool,
 }
@@ -47,7 +46,12 @@ pub(super) struct Field {
 impl Field {
     #[inline]
     pub fn is_named(&self, name: &'static str) -> bool {
-        ptr::eq(self.name, name) || self.name == name
+        ptr::eq(self.name, name)
+    }
+
+    /// The compiler is free to keep a literal in two places.
+    pub fn is_spelt(&self, name: &str) -> bool {
+        self.name == name
     }
 }
 

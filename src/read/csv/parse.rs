@@ -34,7 +34,7 @@ enum Filled {
 impl RowParser {
     pub fn new(shape: Arc<Shape>, separator: Separator, wanted: Vec<bool>) -> Self {
         let wanted_columns = (0..wanted.len()).filter(|&column| wanted[column]).collect();
-        Self { shape, separator, wanted, wanted_columns, at: 0, scanner: Scanner::at(0), unquoted: String::new() }
+        Self { shape, separator, wanted, wanted_columns, at: 0, scanner: Scanner::default(), unquoted: String::new() }
     }
 
     #[inline]
@@ -43,7 +43,7 @@ impl RowParser {
             return Filled::Whole;
         }
         let filled = self.fill_any(chunk, arena, slots);
-        self.scanner = Scanner::at(self.at);
+        self.scanner.skip_to(self.at);
         filled
     }
 
@@ -51,33 +51,46 @@ impl RowParser {
     #[inline]
     fn fill_regular<'a>(&mut self, text: &'a str, arena: &'a Arena, slots: &mut [Value<'a>]) -> Option<()> {
         let (bytes, separator) = (text.as_bytes(), self.separator.as_byte()?);
-        let mut scanner = self.scanner;
-        let (mut start, mut ender) = (self.at, separator);
-        for (slot, &is_wanted) in slots.iter_mut().zip(&self.wanted) {
-            if ender != separator {
+        let (&last, inner) = self.scanner.peek(slots.len(), bytes, separator)?.split_last()?;
+        let (last, mut start) = (last as usize, self.at);
+        let (last_slot, inner_slots) = slots.split_last_mut()?;
+        // Making a cell costs less than asking whether it is wanted.
+        for (slot, &end) in inner_slots.iter_mut().zip(inner) {
+            if *bytes.get(end as usize)? != separator {
                 return None;
             }
-            let end = scanner.next_end(bytes, separator)?;
-            ender = *bytes.get(end)?;
-            if is_wanted {
-                let quotes = usize::from(*bytes.get(start)? == b'"');
-                let range = start + quotes..end - quotes;
-                *slot = match start < scanner.pairs_end && quotes == 1 {
-                    true => unquote(text, range, arena, &mut self.unquoted),
-                    false => Padded(text).slice(range).into_cell(),
-                };
-            }
-            start = end + 1;
+            *slot = cell(text, start..end as usize)?;
+            start = end as usize + 1;
         }
+        *last_slot = cell(text, start..last)?;
+
         // A row this brief may be all separators and quotes, and so be empty.
-        let may_be_empty = || bytes[self.at..start - 1].iter().all(|&byte| byte == separator || byte == b'"');
-        if ender == separator || (start - self.at <= 3 * slots.len() && may_be_empty()) {
+        let may_be_empty = || bytes[self.at..last].iter().all(|&byte| byte == separator || byte == b'"');
+        if bytes[last] == separator || (last - self.at < 3 * slots.len() && may_be_empty()) {
             return None;
         }
-        if ender == b'\r' && bytes[start] == b'\n' {
-            start = scanner.next_end(bytes, separator)? + 1;
+        let is_crlf = bytes[last..].starts_with(b"\r\n");
+        if is_crlf {
+            self.scanner.peek(slots.len() + 1, bytes, separator)?;
         }
-        (self.at, self.scanner) = (start, scanner);
+        if self.scanner.passes_pair(last) {
+            self.halve_quotes(text, arena, slots)?;
+        }
+        self.scanner.take(slots.len() + usize::from(is_crlf));
+        self.at = last + 1 + usize::from(is_crlf);
+        Some(())
+    }
+
+    /// Reads the wanted quoted cells of a regular row again, as some of them hold pairs of quotes.
+    #[inline(never)]
+    fn halve_quotes<'a>(&mut self, text: &'a str, arena: &'a Arena, slots: &mut [Value<'a>]) -> Option<()> {
+        let ends = self.scanner.peek(slots.len(), text.as_bytes(), self.separator.as_byte()?)?;
+        for &column in &self.wanted_columns {
+            let start = column.checked_sub(1).map_or(self.at, |before| ends[before] as usize + 1);
+            if text.as_bytes()[start] == b'"' {
+                slots[column] = unquote(text, start + 1..ends[column] as usize - 1, arena, &mut self.unquoted);
+            }
+        }
         Some(())
     }
 
@@ -118,6 +131,13 @@ impl RowParser {
     }
 }
 
+/// A regular cell, less any quotes around it.
+#[inline(always)]
+fn cell(text: &str, range: Range<usize>) -> Option<Value<'_>> {
+    let quotes = usize::from(*text.as_bytes().get(range.start)? == b'"');
+    Some(Padded(text).slice(range.start + quotes..range.end - quotes).into_cell())
+}
+
 /// The content of a quoted cell, with one quote for each pair.
 #[inline(never)]
 fn unquote<'a>(text: &'a str, range: Range<usize>, arena: &'a Arena, unquoted: &mut String) -> Value<'a> {
@@ -143,7 +163,8 @@ impl Filled {
 
 impl Parser for RowParser {
     fn start(&mut self) {
-        (self.at, self.scanner) = (0, Scanner::at(0));
+        self.at = 0;
+        self.scanner.restart(0);
     }
 
     fn next<'a>(&mut self, chunk: View<'a>, arena: &'a Arena) -> Option<Row<'a>> {
@@ -175,8 +196,9 @@ mod tests {
     use super::*;
     use crate::read::chunk::Chunk;
 
-    fn describe(filled: Filled, slots: &[Value<'_>]) -> String {
-        match filled.with(Value::list(slots)) {
+    fn describe(filled: Filled, slots: &[Value<'_>], wanted: &[bool]) -> String {
+        let slots: Vec<_> = slots.iter().zip(wanted).filter_map(|(&slot, wanted)| wanted.then_some(slot)).collect();
+        match filled.with(Value::list(&slots)) {
             Content::Record(cells) => format!("{cells:?}"),
             Content::Short(cells) => format!("short {cells:?}"),
             Content::Empty => "empty".into(),
@@ -196,11 +218,12 @@ mod tests {
             let shape = Shape::table((0..wanted.len()).map(table::column_letters));
             let parser = || RowParser::new(Arc::clone(&shape), Separator::new(Some(',')), wanted.clone());
             let (mut fast, mut plain) = (parser(), parser());
+            fast.start();
             while plain.at < text.len() {
                 let (found, expected) = (arena.values(wanted.len()), arena.values(wanted.len()));
                 prop_assert_eq!(
-                    describe(fast.fill(chunk, &arena, found), found),
-                    describe(plain.fill_any(chunk, &arena, expected), expected)
+                    describe(fast.fill(chunk, &arena, found), found, &wanted),
+                    describe(plain.fill_any(chunk, &arena, expected), expected, &wanted)
                 );
                 prop_assert_eq!(fast.at, plain.at);
             }

@@ -19,7 +19,8 @@ pub(super) struct Arguments<'v, 'a> {
 #[inline]
 pub(super) fn is_blank(value: Value<'_>) -> bool {
     // The bound keeps this free of charge. A longer run of spaces is refused as no number or date.
-    value.is_nothing() || value.as_text().is_some_and(|text| text.len() <= 256 && text.trim_start().is_empty())
+    let is_spaces = |text: &str| text.len() <= 256 && text.chars().all(char::is_whitespace);
+    value.is_nothing() || value.as_text().is_some_and(is_spaces)
 }
 
 impl<'a> Arguments<'_, 'a> {

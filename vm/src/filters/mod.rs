@@ -5,6 +5,7 @@ mod layout;
 mod lists;
 mod numbers;
 mod rounding;
+mod short;
 mod text;
 
 use std::ops::RangeInclusive;

@@ -1,6 +1,7 @@
 //! Filters of numbers. They read any text as people spell numbers, and work on its decimal digits.
 
 use super::rounding::Fixed;
+use super::short::Short;
 use super::{Arguments, is_blank};
 use crate::error::Result;
 use crate::ops::number::{self, Number, Numeral, Scientific, TRUSTED_DIGITS};
@@ -70,6 +71,11 @@ pub(super) fn format<'a>(
     let (point, group) = (call.text_or(marks, ".", work)?, call.text_or(marks + 1, ",", work)?);
     // With only the point given, as a comma, `1,234,50` would be no number at all.
     let group = if point == "," && call.values.len() <= marks + 1 { "." } else { group };
+    if let Some((block, len)) = Short::of(number).and_then(|short| short.format(places, point, group))
+        && let Some(text) = work.ascii(block, len)?
+    {
+        return Ok(text);
+    }
     let fixed = Fixed::round(digits(number, &mut itoa::Buffer::new()), places, work)?;
     work.build(|_, out| fixed.write(point, group, out))
 }

@@ -68,6 +68,16 @@ fn rounds_halves_away_from_zero() {
 }
 
 #[test]
+fn short_amounts_are_formatted_as_long_ones_are() {
+    let numbers = ["0", "-0.004", "0.005", "-999.9995", "1e3", "123456.7", "1e-19", "-18446744073709551615", "5e-25"];
+    for (number, places) in numbers.into_iter().flat_map(|number| ["0", "1", "3", "6"].map(|places| (number, places))) {
+        // Only the general way can write a mark of two bytes.
+        let [short, long] = [",", "·"].map(|group| apply(Number, &[number, places, ".", group].map(text)).unwrap());
+        assert_eq!(short, long.replace('·', ","));
+    }
+}
+
+#[test]
 fn formats_dates() {
     check(Date, &[&["31.01.2024", "2024-01-31"], &["2024-02-03T18:05", "%a %-d %B %H:%M", "Sat 3 February 18:05"]]);
 }

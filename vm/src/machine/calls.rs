@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use bumpalo::collections::Vec as ArenaVec;
+
 use super::bindings::Binding;
 use super::log::Cause;
 use super::run::{Run, make_room, push};
@@ -58,6 +60,17 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// Adds that many absent registers. It copies, since `bumpalo` would fill them one by one with a check for each.
+#[inline]
+pub(super) fn open_frame(registers: &mut ArenaVec<'_, Value<'_>>, mut size: usize) {
+    const BLANK: [Value<'static>; 8] = [Value::ABSENT; 8];
+    while size > 0 {
+        let more = size.min(BLANK.len());
+        registers.extend_from_slice_copy(&BLANK[..more]);
+        size -= more;
+    }
+}
+
 impl<'a> Run<'a> {
     pub(super) fn close_over(&self, procedure: ProcedureId) -> Closure {
         Closure { program: self.frame.program_number, procedure: procedure.0, bindings: self.bindings.len() as u32 }
@@ -84,10 +97,10 @@ impl<'a> Run<'a> {
         make_room(&mut self.registers, size, meter)?;
         push(&mut self.callers, self.frame, meter)?;
 
-        self.registers.resize(base + size, Value::ABSENT);
+        open_frame(&mut self.registers, size);
         self.registers[base] = self.record;
         let passed = arguments.len().min(procedure.parameters.len());
-        self.registers.copy_within(arguments.start..arguments.start + passed, base + 1);
+        (0..passed).for_each(|index| self.registers[base + 1 + index] = self.registers[arguments.start + index]);
         self.frame = Frame {
             program_number: closure.program,
             procedure: closure.procedure as usize,

@@ -156,6 +156,7 @@ impl<'a> Run<'a> {
         self.frame.pc = detour;
     }
 
+    #[inline]
     fn copy(&mut self, text: Str) -> Result<()> {
         let text = self.frame.program.str(text);
         self.writer().push_str(text)

@@ -1,5 +1,6 @@
 //! A whole lookup: the first step, the further ones, what stands in for nothing, and what the cache learns.
 
+use super::cache::Cache;
 use super::log::Cause;
 use super::run::Run;
 use super::search::{Found, Name};
@@ -23,6 +24,9 @@ impl<'a> Run<'a> {
     fn lookup_slowly(&mut self, route: Route, base: Value<'a>) -> Result<Value<'a>> {
         let program = self.frame.program;
         let key = &program.image().keys[route.key.index()];
+        if self.is_known_literal(route, key) {
+            return Ok(program.text(key.text));
+        }
         let steps = &program.image().steps[key.steps.start as usize..key.steps.end as usize];
         let name = Name {
             text: program.str(key.text),
@@ -48,6 +52,9 @@ impl<'a> Run<'a> {
         }
 
         let Some(mut value) = value else {
+            if name.key.is_some() && key.origin == Origin::Member && route.base == Reg::RECORD {
+                self.around.reused.caches.of(route.key).missing_in = base.layout();
+            }
             self.warn_of_missing(key, &name, settings)?;
             return self.instead_of_missing(key, settings.if_missing);
         };
@@ -62,6 +69,16 @@ impl<'a> Run<'a> {
             (value, last_key, settings.if_nil) = (next, text, answering.if_nil);
         }
         if value.is_nothing() { self.instead_of_nil(key, last_key, settings.if_nil) } else { Ok(value) }
+    }
+
+    /// Whether the key is a number that stands for itself, as an earlier search among the same names has shown.
+    fn is_known_literal(&self, route: Route, key: &Key) -> bool {
+        let is_missing = |cache: &Cache| cache.missing_in == self.record.layout();
+        matches!((key.warn, key.fallback), (Warn::Never, Fallback::Configured { .. }))
+            && self.realm.settings.if_missing == IfMissing::Key
+            && self.frame.is_main_program()
+            && self.outer_realms.is_empty()
+            && self.around.reused.caches.get(route.key).is_some_and(is_missing)
     }
 
     pub(super) fn lookup_text(&mut self, text: &'a str, whole: bool) -> Result<Value<'a>> {
@@ -126,7 +143,6 @@ impl<'a> Run<'a> {
             {
                 (Some(Slot::new(base, index)), 1)
             }
-            (Origin::Member, None) if route.base == Reg::RECORD => return cache.missing_in = base.layout(),
             _ => return,
         };
         let Some(first) = first else { return };

@@ -8,7 +8,7 @@ use bumpalo::collections::Vec as ArenaVec;
 use super::Outcome;
 use super::bindings::Binding;
 use super::cache::Caches;
-use super::calls::Frame;
+use super::calls::{Frame, open_frame};
 use super::log::Log;
 use super::quick::{Entry, Exit, Quick};
 use super::scopes::{Realm, Scopes};
@@ -123,8 +123,8 @@ impl<'a> Run<'a> {
         let bump = work.arena.bump();
         let size = usize::from(around.main.image().procedures[0].registers);
         let mut registers = ArenaVec::with_capacity_in(size + SPARE_REGISTERS, bump);
-        registers.extend_from_slice_copy(frame);
-        registers.resize(size, Value::ABSENT);
+        registers.extend_from_slice_copy(&frame[..size.min(frame.len())]);
+        open_frame(&mut registers, size.saturating_sub(frame.len()));
         let mut run = Self {
             record,
             escaper: Escaper::new(around.start),

@@ -1,7 +1,8 @@
-//! The names that a merge assigns. Only these are hashed, all in one table that is made when the first is.
+//! The names that a merge assigns. Only these are ever hashed, all in one table.
 
 use bumpalo::Bump;
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::bindings::{Binding, parameter};
 use super::run::Run;
@@ -11,6 +12,7 @@ use crate::value::{Closure, Kind, Value};
 
 /// What an entry takes, counting the slack of the table and the smaller ones that it has outgrown.
 const BYTES_PER_NAME: usize = 192;
+const FEW: usize = 4;
 
 /// One scope's share of the names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,8 +27,10 @@ impl Table {
 
 #[derive(Default)]
 pub(super) struct Scopes<'a> {
-    /// An absent value is a name that was removed, and hides what earlier records left.
-    names: Option<HashMap<(Table, &'a str), Value<'a>, ahash::RandomState, &'a Bump>>,
+    /// The first few names, which are quicker to compare than to hash. An absent value is a name that was removed, and
+    /// hides what earlier records left.
+    few: SmallVec<[(Table, &'a str, Value<'a>); FEW]>,
+    more: Option<HashMap<(Table, &'a str), Value<'a>, ahash::RandomState, &'a Bump>>,
     tables_made: u32,
 }
 
@@ -38,11 +42,15 @@ impl<'a> Scopes<'a> {
 
     #[inline]
     pub fn get(&self, table: Table, name: &'a str) -> Option<Value<'a>> {
-        self.names.as_ref()?.get(&(table, name)).copied()
+        match self.few.iter().find(|entry| entry.0 == table && entry.1 == name) {
+            Some(&(.., value)) => Some(value),
+            None => self.more.as_ref()?.get(&(table, name)).copied(),
+        }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (Table, &'a str, Value<'a>)> {
-        self.names.iter().flatten().map(|(&(table, name), &value)| (table, name, value))
+        let more = self.more.iter().flatten().map(|(&(table, name), &value)| (table, name, value));
+        self.few.iter().copied().chain(more)
     }
 }
 
@@ -116,8 +124,15 @@ impl<'a> Run<'a> {
 
     fn store(&mut self, table: Table, name: &'a str, value: Value<'a>) -> Result<()> {
         self.work.meter.scan(name.len())?;
+        if let Some(entry) = self.scopes.few.iter_mut().find(|entry| entry.0 == table && entry.1 == name) {
+            entry.2 = value;
+            return Ok(());
+        } else if self.scopes.few.len() < FEW {
+            self.scopes.few.push((table, name, value));
+            return Ok(());
+        }
         let new = || HashMap::with_capacity_and_hasher_in(7, self.around.reused.hasher.clone(), self.work.arena.bump());
-        let is_new = self.scopes.names.get_or_insert_with(new).insert((table, name), value).is_none();
+        let is_new = self.scopes.more.get_or_insert_with(new).insert((table, name), value).is_none();
         self.work.meter.memory(if is_new { BYTES_PER_NAME } else { 0 })
     }
 

@@ -1,7 +1,7 @@
 //! Changes of case, which accessors and filters share.
 
 use crate::error::Result;
-use crate::value::{PADDING, Value};
+use crate::value::{PADDING, Value, copy_short};
 use crate::work::{Work, Writer};
 
 #[inline]
@@ -22,12 +22,12 @@ fn recase<'a>(
     write: impl FnOnce(&str, &mut Writer<'_>) -> Result<()>,
     work: &mut Work<'a>,
 ) -> Result<Value<'a>> {
-    if text.len() <= PADDING && text.is_ascii() {
+    if text.len() <= PADDING {
         let mut block = [0; PADDING];
-        block[..text.len()].copy_from_slice(text.as_bytes());
-        let block = block.each_ref().map(change_byte);
-        if let Ok(changed) = str::from_utf8(&block) {
-            return work.text(&changed[..text.len()]);
+        copy_short(text.as_bytes(), &mut block);
+        block.iter_mut().for_each(|byte| *byte = change_byte(byte));
+        if let Some(changed) = work.ascii(block, text.len())? {
+            return Ok(changed);
         }
     }
     work.build(|_, out| write(text, out))

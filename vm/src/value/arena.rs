@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ahash::AHashMap;
 use bumpalo::Bump;
 
-use super::{PADDING, Padded, Shape, Slots, Stored, Typed, Value};
+use super::{PADDING, Shape, Slots, Stored, Typed, Value};
 
 /// A reset gives back what one huge record took beyond this.
 const KEPT_BYTES: usize = 1 << 20;
@@ -73,15 +73,28 @@ impl Arena {
     }
 
     /// A padded copy of a text.
-    #[inline]
+    #[inline(always)]
     pub fn text(&self, text: &str) -> Value<'_> {
-        if text.len() >= PADDING {
-            return Padded(self.bump.alloc_str(text)).slice(0..text.len());
+        if text.len() > PADDING {
+            return Value::text(self.long_text(text));
         }
         let block = self.bump.alloc([0; PADDING]);
-        block[..text.len()].copy_from_slice(text.as_bytes());
-        // SAFETY: the block holds a whole `str` and then zeros.
-        Padded(unsafe { str::from_utf8_unchecked(block) }).slice(0..text.len())
+        copy_short(text.as_bytes(), block);
+        // SAFETY: the block starts with that many bytes of UTF-8.
+        unsafe { Value::block(block, text.len()) }
+    }
+
+    #[inline(never)]
+    fn long_text(&self, text: &str) -> &str {
+        self.str(text)
+    }
+
+    /// A short text from the first `len` bytes of a block, if the whole block is ASCII.
+    #[inline]
+    pub fn ascii(&self, block: [u8; PADDING], len: usize) -> Option<Value<'_>> {
+        let is_ascii = block.iter().fold(0, |all, byte| all | byte).is_ascii();
+        // SAFETY: any run of ASCII is UTF-8.
+        (is_ascii && len <= PADDING).then(|| unsafe { Value::block(self.bump.alloc(block), len) })
     }
 
     #[inline]
@@ -99,14 +112,25 @@ impl Arena {
     }
 
     /// Room for `len` values, all nil.
-    #[inline]
+    #[inline(always)]
     #[allow(clippy::mut_from_ref, reason = "each call gives memory of its own")]
     pub fn values<'a>(&'a self, len: usize) -> &'a mut [Value<'a>] {
+        // A fixed size is filled with a few stores, where a loop would take longer to start.
+        match len {
+            0..=4 => &mut self.bump.alloc([Value::NIL; 4])[..len],
+            5..=8 => &mut self.bump.alloc([Value::NIL; 8])[..len],
+            _ => self.many_values(len),
+        }
+    }
+
+    #[inline(never)]
+    #[allow(clippy::mut_from_ref, reason = "each call gives memory of its own")]
+    fn many_values<'a>(&'a self, len: usize) -> &'a mut [Value<'a>] {
         self.bump.alloc_slice_fill_copy(len, Value::NIL)
     }
 
     /// A map of that shape to fill. Its values start as nil.
-    #[inline]
+    #[inline(always)]
     pub fn slots<'a>(&'a self, shape: &'a Shape) -> Slots<'a> {
         Slots::new(shape, self.values(shape.len() + 1))
     }
@@ -162,4 +186,22 @@ impl Arena {
         // SAFETY: the `Arc` is dropped only through `&mut self`.
         unsafe { &*pointer }
     }
+}
+
+/// Copies a text of at most a block as its first and its last bytes, which may overlap. That saves a call of `memcpy`.
+#[inline(always)]
+pub(crate) fn copy_short(from: &[u8], to: &mut [u8; PADDING]) {
+    #[inline(always)]
+    fn ends<const N: usize>(from: &[u8], to: &mut [u8; PADDING]) -> Option<()> {
+        *to.first_chunk_mut::<N>()? = *from.first_chunk()?;
+        *to[..from.len()].last_chunk_mut::<N>()? = *from.last_chunk()?;
+        Some(())
+    }
+    match from.len() {
+        16.. => ends::<16>(from, to),
+        8.. => ends::<8>(from, to),
+        4.. => ends::<4>(from, to),
+        2.. => ends::<2>(from, to),
+        _ => ends::<1>(from, to),
+    };
 }

@@ -7,6 +7,7 @@ mod owned;
 mod repr;
 mod shape;
 
+pub(crate) use arena::copy_short;
 pub use arena::{Arena, ShapeHandle};
 pub use owned::Owned;
 pub(crate) use repr::{Block, Slot};

@@ -68,10 +68,12 @@ impl<'a> Value<'a> {
     pub const ABSENT: Self = Self::scalar(ABSENT, 0);
     pub const NIL: Self = Self::scalar(NIL, 0);
 
+    #[inline]
     const fn scalar(meta: u64, bits: u64) -> Self {
         Self::pointing(meta, ptr::without_provenance(bits as usize))
     }
 
+    #[inline]
     const fn pointing(meta: u64, data: *const u8) -> Self {
         Self { data, meta, borrows: PhantomData }
     }
@@ -100,6 +102,14 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn text(text: &'a str) -> Self {
         Self::pointing(TEXT | length_bits(text.len()), text.as_ptr())
+    }
+
+    /// # Safety
+    /// The first `len` bytes of the block are UTF-8, and so `len` is at most [`PADDING`].
+    #[inline]
+    pub(super) unsafe fn block(block: &'a [u8; PADDING], len: usize) -> Self {
+        debug_assert!(str::from_utf8(&block[..len]).is_ok());
+        Self::pointing(TEXT | BLOCK | (len as u64) << 32, block.as_ptr())
     }
 
     #[inline]
@@ -256,13 +266,24 @@ pub struct Padded<'a>(pub &'a str);
 impl<'a> Padded<'a> {
     /// # Panics
     /// Where slicing the `str` would.
-    #[inline]
+    #[inline(always)]
     pub fn slice(self, range: Range<usize>) -> Value<'a> {
-        let start = range.start;
-        let len = self.0[range].len();
-        let block = if len <= PADDING && self.0.len() - start >= PADDING { BLOCK } else { 0 };
-        // The pointer comes from the whole buffer, so that it may be used to read the padding too.
-        Value::pointing(TEXT | block | length_bits(len), self.0.as_ptr().wrapping_add(start))
+        let (bytes, len) = (self.0.as_bytes(), range.end.wrapping_sub(range.start));
+        // Within a block, one look at a byte shows whether a character starts there.
+        let starts_character = |byte: u8| byte as i8 >= -0x40;
+        match bytes.get(range.start..range.start.wrapping_add(PADDING)) {
+            Some(block) if len < PADDING && starts_character(block[0]) && starts_character(block[len]) => {
+                Value::pointing(TEXT | BLOCK | (len as u64) << 32, block.as_ptr())
+            }
+            _ => self.slice_with_care(range),
+        }
+    }
+
+    #[inline(never)]
+    fn slice_with_care(self, range: Range<usize>) -> Value<'a> {
+        let text = &self.0[range];
+        let flag = if text.len() == PADDING { BLOCK } else { 0 };
+        Value::pointing(TEXT | flag | length_bits(text.len()), text.as_ptr())
     }
 }
 
@@ -273,7 +294,7 @@ pub(crate) struct Block<'a>(Value<'a>);
 impl<'a> Block<'a> {
     #[inline]
     pub fn bytes(self) -> &'a [u8; PADDING] {
-        // SAFETY: `Padded::slice` sets the flag only where that many bytes of its buffer follow the start.
+        // SAFETY: the flag is set only where that many bytes of its buffer follow the start.
         unsafe { &*self.0.data.cast() }
     }
 

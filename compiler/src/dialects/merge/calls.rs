@@ -233,11 +233,11 @@ impl Parser<'_> {
     /// `lookup(name)`. With a name in either kind of quotes it is an ordinary key of one step, known when compiling.
     fn whole_key(&self, name: ExprId, tag: &Tag<'_>, context: Context) -> Expr {
         let text = match &self.tree[name] {
-            Expr::Text(text) => text,
+            Expr::Text(text) => text.as_str(),
             Expr::Key(key) if matches!(key.fallback, Fallback::Configured { quoted: true, .. }) => &key.text,
             _ => return Expr::KeyFromText { name, whole: true },
         };
-        let key = Key::new(text, vec![text.clone()]);
+        let key = Key::new(text, [text]);
         Expr::Key(Box::new(Key { fallback: configured(tag, false), is_printed: context.is_printed, ..key }))
     }
 

@@ -22,7 +22,7 @@ fn find_column<'h>(header: &'h Shape, name: &str) -> Option<&'h str> {
 
 /// The name that a tag spells, if it is several bare words and nothing else.
 fn spaced_name(content: &str) -> Option<&str> {
-    let name = content.trim_matches(is_space);
+    let name = content.bytes().any(|byte| is_space(byte.into())).then(|| content.trim_matches(is_space))?;
     let is_bare = |word: &str| !word.starts_with(['\'', '"']) && !word.contains(ends_word);
     (name.contains(is_space) && name.split(is_space).all(is_bare)).then_some(name)
 }

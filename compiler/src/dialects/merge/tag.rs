@@ -89,10 +89,12 @@ impl<'t> Tag<'t> {
     }
 
     /// Passes over white space, and shows what is left.
+    #[inline]
     pub fn rest(&mut self) -> &'t str {
-        let rest = self.content[self.position..].trim_start_matches(is_space);
-        self.position = self.content.len() - rest.len();
-        rest
+        while self.content.as_bytes().get(self.position).is_some_and(|&byte| is_space(byte.into())) {
+            self.position += 1;
+        }
+        &self.content[self.position..]
     }
 
     pub fn take_rest(&mut self) -> &'t str {

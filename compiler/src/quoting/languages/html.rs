@@ -71,6 +71,28 @@ impl Html {
     }
 }
 
+/// Passes over text and whole tags of the usual form, which lead from [`State::Text`] back to it.
+fn after_plain_markup(mut text: &[u8]) -> &[u8] {
+    loop {
+        let tag = &text[text.iter().position(|&byte| byte == b'<').unwrap_or(text.len())..];
+        let [b'<', b'/' | b'a'..=b'r' | b't'..=b'z', rest @ ..] = tag else { return tag };
+        let mut bytes = rest.iter();
+        loop {
+            match bytes.next() {
+                Some(b'>') => break,
+                Some(b'=') if bytes.next() == Some(&b'"') => {
+                    if bytes.find(|byte| matches!(byte, b'"' | b'>' | b' ')) != Some(&b'"') {
+                        return tag;
+                    }
+                }
+                Some(b'=') | None => return tag,
+                Some(_) => {}
+            }
+        }
+        text = bytes.as_slice();
+    }
+}
+
 impl Language for Html {
     type State = State;
 
@@ -124,6 +146,9 @@ impl Language for Html {
     /// Most of a page is in a state that only one byte can end, and is passed over a vector at a time.
     fn read(&self, mut state: State, mut text: &[u8]) -> Option<State> {
         loop {
+            if state == State::Text {
+                text = after_plain_markup(text);
+            }
             let next = match state {
                 State::Text | State::Code(_, 0) => memchr(b'<', text),
                 State::Quoted(_, quote) => memchr(quote, text),

@@ -4,7 +4,7 @@ use mergemill_vm::value::{MAX_LEN, Shape, Slots};
 use mergemill_vm::{Kind, Value};
 use serde::{Serialize, ser};
 
-use super::super::layouts::{Layout, LayoutKey};
+use super::super::layouts::{Field, Layout, LayoutKey};
 use super::{Failure, Result, Serializer};
 
 /// A length is only a hint, so no more room than this is taken on its word.
@@ -124,34 +124,43 @@ impl<'a> ser::SerializeMap for Map<'a> {
 pub(super) struct Struct<'a> {
     serializer: Serializer<'a>,
     key: LayoutKey,
-    /// How many fields have come.
-    count: usize,
     /// While the fields are those of a known layout, their values go straight to their slots.
     predicted: Option<(&'a Layout, Slots<'a>)>,
+    /// The fields of that layout which are still to come.
+    expected: &'a [Field],
     /// Otherwise they are gathered as a map's are, and their names too if the layout is to be noted.
-    gathered: Option<(Map<'a>, Option<Vec<&'static str>>)>,
+    gathered: Option<Gathered<'a>>,
 }
 
+type Gathered<'a> = (Map<'a>, Option<Vec<&'static str>>);
+
 impl<'a> Struct<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(serializer: Serializer<'a>, name: &'static str, len: usize) -> Self {
-        let key = LayoutKey { name: name.as_ptr().addr(), first_field: 0, len, is_record: serializer.depth == 0 };
-        Self { serializer, key, count: 0, predicted: None, gathered: None }
+        let key = LayoutKey { name: name.as_ptr().addr(), len, is_record: serializer.depth == 0 };
+        let (predicted, expected) = match serializer.layouts.find(key) {
+            Some(layout) => (Some((layout, serializer.arena.slots(&layout.shape))), &layout.fields[..]),
+            None => (None, &[][..]),
+        };
+        Self { serializer, key, predicted, expected, gathered: None }
     }
 
-    #[inline]
-    fn predict(&mut self, first_field: &'static str) {
-        self.key.first_field = first_field.as_ptr().addr();
-        let Serializer { arena, layouts, .. } = self.serializer;
-        self.predicted = layouts.find(self.key).map(|layout| (layout, arena.slots(&layout.shape)));
+    /// Puts a value into the slot of the next expected field.
+    #[inline(always)]
+    fn fill(&mut self, value: Value<'a>) {
+        if let Some((_, slots)) = &mut self.predicted {
+            let slots = slots.values();
+            slots[slots.len() - self.expected.len()] = value;
+        }
     }
 
     /// Gives up the prediction, and gathers the fields that have come so far.
     #[cold]
-    fn start_gathering(&mut self) -> Result<(Map<'a>, Option<Vec<&'static str>>)> {
+    fn start_gathering(&mut self) -> Result<Gathered<'a>> {
         let mut map = Map::new(self.serializer, self.key.len);
         if let Some((layout, mut slots)) = self.predicted.take() {
-            for (name, &value) in layout.shape.keys().zip(&slots.values()[..self.count]) {
+            let count = layout.fields.len() - std::mem::take(&mut self.expected).len();
+            for (name, &value) in layout.shape.keys().zip(&slots.values()[..count]) {
                 map.0.push(Value::text(name))?;
                 map.0.push(value)?;
             }
@@ -159,8 +168,19 @@ impl<'a> Struct<'a> {
         Ok((map, self.serializer.layouts.has_room_for(self.key).then(Vec::new)))
     }
 
+    #[cold]
     #[inline(never)]
+    fn unexpected<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
+        let value = self.serializer.deep_item(value)?;
+        self.gather(name, value)
+    }
+
     fn gather(&mut self, name: &'static str, value: Value<'a>) -> Result<()> {
+        if let Some((_, later)) = self.expected.split_first().filter(|(field, _)| field.is_spelt(name)) {
+            self.fill(value);
+            self.expected = later;
+            return Ok(());
+        }
         let (mut map, mut names) = self.gathered.take().map_or_else(|| self.start_gathering(), Ok)?;
         map.0.push(Value::text(name))?;
         map.0.push(value)?;
@@ -187,26 +207,22 @@ impl<'a> ser::SerializeStruct for Struct<'a> {
 
     #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
-        if self.count == 0 {
-            self.predict(name);
-        }
-        if let Some((layout, slots)) = &mut self.predicted
-            && let Some(field) = layout.fields.get(self.count).filter(|field| field.is_named(name))
-        {
-            if field.is_wanted {
-                slots.values()[self.count] = self.serializer.item(value)?;
+        match self.expected {
+            [field, later @ ..] if field.is_named(name) => {
+                if field.is_wanted {
+                    self.fill(self.serializer.item(value)?);
+                }
+                self.expected = later;
+                Ok(())
             }
-        } else {
-            self.gather(name, self.serializer.deep_item(value)?)?;
+            _ => self.unexpected(name, value),
         }
-        self.count += 1;
-        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(self) -> Result<Value<'a>> {
         match self.predicted {
-            Some((layout, slots)) if layout.fields.len() == self.count => Ok(slots.finish()),
+            Some((_, slots)) if self.expected.is_empty() => Ok(slots.finish()),
             _ => self.finish_gathering(),
         }
     }

@@ -49,7 +49,7 @@ struct Serializer<'a> {
 
 impl<'a> Serializer<'a> {
     /// Converts an item of a list or map.
-    #[inline]
+    #[inline(always)]
     fn item<T: Serialize + ?Sized>(self, value: &T) -> Result<Value<'a>> {
         if self.depth < SHALLOW {
             value.serialize(Self { depth: self.depth + 1, ..self })
@@ -58,6 +58,7 @@ impl<'a> Serializer<'a> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn deep_item<T: Serialize + ?Sized>(self, value: &T) -> Result<Value<'a>> {
         descend(self.depth, |depth| Ok(value.serialize(Self { depth, ..self })))
@@ -118,7 +119,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
         self.serialize_str(character.encode_utf8(&mut [0; 4]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_str(self, text: &str) -> Result<Value<'a>> {
         if text.len() > MAX_LEN {
             return Err(ser::Error::custom("a text is longer than 4 GiB"));
@@ -192,7 +193,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
         Ok(Map::new(self, len.unwrap_or(0)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Struct<'a>> {
         Ok(Struct::new(self, name, len))
     }

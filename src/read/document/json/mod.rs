@@ -240,7 +240,7 @@ struct Growing<'a> {
 }
 
 impl<'a> Growing<'a> {
-    const FIRST_ROOM: usize = 4;
+    const FIRST_ROOM: usize = 8;
 
     /// Adds nil, and gives it to be filled in.
     #[inline]

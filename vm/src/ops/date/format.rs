@@ -50,8 +50,17 @@ pub(crate) fn write_common_code(code: u8, civil: DateTime, out: &mut Writer<'_>)
 }
 
 /// Writes a number of at most four digits.
-#[inline]
+#[inline(always)]
 fn write_padded(number: i16, width: usize, fill: char, out: &mut Writer<'_>) -> Result<()> {
+    // A pair of digits, and a year, are by far the most common.
+    let mut pair = |number: i16| {
+        [number / 10, number % 10].into_iter().try_for_each(|digit| out.push(char::from(b'0' + (digit as u8 & 15))))
+    };
+    match (number, width, fill) {
+        (0..100, 2, '0') => return pair(number),
+        (1000..10_000, ..) => return pair(number / 100).and_then(|()| pair(number % 100)),
+        _ => {}
+    }
     if number < 0 {
         out.push('-')?;
     }
