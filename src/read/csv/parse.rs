@@ -102,7 +102,7 @@ impl RowParser {
             is_filled |= !cell.range.is_empty() || (cell.is_quoted && width == 1 && count == 0);
             match self.wanted.get(count) {
                 Some(true) if cell.is_quoted => slots[count] = unquote(text, cell.range, arena, &mut self.unquoted),
-                Some(true) => slots[count] = Padded(text).slice(cell.range).into_cell(),
+                Some(true) => slots[count] = Padded(text).cell(cell.range),
                 None if surplus.is_none() && !text[cell.range.clone()].trim().is_empty() => {
                     surplus = Some((count, cell.range));
                 }
@@ -126,7 +126,7 @@ impl RowParser {
             return Filled::Not(Content::Empty);
         }
         let missing = &self.wanted_columns[self.wanted_columns.partition_point(|&column| column < count)..];
-        missing.iter().for_each(|&column| slots[column] = Padded(text).slice(0..0).into_cell());
+        missing.iter().for_each(|&column| slots[column] = Padded(text).cell(0..0));
         if count < width { Filled::Short } else { Filled::Whole }
     }
 }
@@ -135,7 +135,7 @@ impl RowParser {
 #[inline(always)]
 fn cell(text: &str, range: Range<usize>) -> Option<Value<'_>> {
     let quotes = usize::from(*text.as_bytes().get(range.start)? == b'"');
-    Some(Padded(text).slice(range.start + quotes..range.end - quotes).into_cell())
+    Some(Padded(text).cell(range.start + quotes..range.end - quotes))
 }
 
 /// The content of a quoted cell, with one quote for each pair.
@@ -143,7 +143,7 @@ fn cell(text: &str, range: Range<usize>) -> Option<Value<'_>> {
 fn unquote<'a>(text: &'a str, range: Range<usize>, arena: &'a Arena, unquoted: &mut String) -> Value<'a> {
     let content = &text[range.clone()];
     if !content.contains('"') {
-        return Padded(text).slice(range).into_cell();
+        return Padded(text).cell(range);
     }
     unquoted.clear();
     unquoted.extend(content.split_inclusive('"').step_by(2));

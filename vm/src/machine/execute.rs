@@ -5,15 +5,15 @@ use super::run::{Flow, Run, push};
 use crate::error::{Error, ErrorKind, Result};
 use crate::escape::Escaper;
 use crate::ops;
-use crate::program::{Escape, Label, Op, Route, Str};
+use crate::program::{Escape, Label, Op, Program, Route, Str};
 use crate::value::Value;
 use crate::work::Writer;
 
 impl<'a> Run<'a> {
     /// Runs one instruction. The frame already points at the next.
     #[inline(always)]
-    pub(super) fn execute(&mut self, op: &Op) -> Result<Flow<'a>> {
-        let (program, rules) = (self.frame.program, self.rules());
+    pub(super) fn execute(&mut self, op: &Op, program: &'a Program) -> Result<Flow<'a>> {
+        let rules = &program.image().rules;
         match *op {
             Op::Copy { text } => self.copy(text)?,
             Op::Print { src, escape } => self.print(self.get(src), escape)?,
@@ -163,6 +163,10 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn print(&mut self, value: Value<'a>, escape: Escape) -> Result<()> {
+        if let (Some(text), Escape::None) = (value.as_text(), escape) {
+            self.work.meter.scan(text.len())?;
+            return self.writer().push_str(text);
+        }
         let notation = self.rules().notation;
         let mut out = Writer::output(self.around.out, self.around.start, self.work.meter.limits());
         self.escaper.print(value, escape, notation, &mut self.work, &mut out)

@@ -174,21 +174,35 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Runs instructions for as long as the frame stays the same.
     #[inline(always)]
     fn advance(&mut self) -> Result<Flow<'a>> {
-        let code = &self.frame.program.image().code;
-        let Reused { quick, caches, .. } = &*self.around.reused;
-        if self.frame.is_main_program() && quick.starts_at(self.frame.pc) {
-            let Frame { program, procedure, pc, base, .. } = self.frame;
-            let max_len = self.around.start.saturating_add(self.work.meter.limits().output);
-            let (frame, fuel) = (&mut self.registers[base..], &mut self.work.meter.fuel);
-            match quick.run(Entry { program, caches, procedure, pc, frame, fuel, max_len }, self.around.out) {
-                Exit::At(pc) => self.frame.pc = pc,
-                Exit::Ended => return Ok(Flow::Return(Value::NIL)),
+        let (program, height) = (self.frame.program, self.callers.len());
+        let (code, is_linked) = (&program.image().code[..], self.frame.is_main_program());
+        loop {
+            if is_linked && self.around.reused.quick.starts_at(self.frame.pc) && self.run_quickly() {
+                return Ok(Flow::Return(Value::NIL));
+            }
+            let op = &code[self.frame.pc];
+            self.frame.pc += 1;
+            match self.execute(op, program)? {
+                Flow::Next if self.callers.len() == height => {}
+                flow => return Ok(flow),
             }
         }
-        self.frame.pc += 1;
-        self.execute(&code[self.frame.pc - 1])
+    }
+
+    /// Gives whether the frame has ended.
+    #[inline(never)]
+    fn run_quickly(&mut self) -> bool {
+        let Reused { quick, caches, .. } = &*self.around.reused;
+        let Frame { program, procedure, pc, base, .. } = self.frame;
+        let max_len = self.around.start.saturating_add(self.work.meter.limits().output);
+        let (frame, fuel) = (&mut self.registers[base..], &mut self.work.meter.fuel);
+        let exit = quick.run(Entry { program, caches, procedure, pc, frame, fuel, max_len }, self.around.out);
+        let Exit::At(pc) = exit else { return true };
+        self.frame.pc = pc;
+        false
     }
 
     /// Leaves frames until an isolated merge has ended, and then gives true. Else the whole record is to be omitted.

@@ -268,22 +268,36 @@ impl<'a> Padded<'a> {
     /// Where slicing the `str` would.
     #[inline(always)]
     pub fn slice(self, range: Range<usize>) -> Value<'a> {
-        let (bytes, len) = (self.0.as_bytes(), range.end.wrapping_sub(range.start));
-        // Within a block, one look at a byte shows whether a character starts there.
-        let starts_character = |byte: u8| byte as i8 >= -0x40;
-        match bytes.get(range.start..range.start.wrapping_add(PADDING)) {
-            Some(block) if len < PADDING && starts_character(block[0]) && starts_character(block[len]) => {
-                Value::pointing(TEXT | BLOCK | (len as u64) << 32, block.as_ptr())
-            }
-            _ => self.slice_with_care(range),
-        }
+        self.slice_as(TEXT, range)
     }
 
+    /// As [`Self::slice`], for a table's cell.
+    #[inline(always)]
+    pub fn cell(self, range: Range<usize>) -> Value<'a> {
+        self.slice_as(TEXT | CELL, range)
+    }
+
+    #[inline(always)]
+    fn slice_as(self, kind: u64, range: Range<usize>) -> Value<'a> {
+        let (bytes, len) = (self.0.as_bytes(), range.end.wrapping_sub(range.start));
+        if len < PADDING && range.start < bytes.len().saturating_sub(PADDING) {
+            let block = bytes.as_ptr().wrapping_add(range.start);
+            // SAFETY: a whole block lies in the buffer, and both offsets lie in that block.
+            let starts_character = |offset: usize| unsafe { *block.add(offset) } as i8 >= -0x40;
+            if starts_character(0) && starts_character(len) {
+                return Value::pointing(kind | BLOCK | (len as u64) << 32, block);
+            }
+        }
+        self.slice_with_care(kind, range)
+    }
+
+    #[cold]
     #[inline(never)]
-    fn slice_with_care(self, range: Range<usize>) -> Value<'a> {
-        let text = &self.0[range];
-        let flag = if text.len() == PADDING { BLOCK } else { 0 };
-        Value::pointing(TEXT | flag | length_bits(text.len()), text.as_ptr())
+    fn slice_with_care(self, kind: u64, range: Range<usize>) -> Value<'a> {
+        let (start, len) = (range.start, self.0[range].len());
+        let flag = if len <= PADDING && self.0.len() - start >= PADDING { BLOCK } else { 0 };
+        // The pointer comes from the whole buffer, so that it may be used to read the padding too.
+        Value::pointing(kind | flag | length_bits(len), self.0.as_ptr().wrapping_add(start))
     }
 }
 

@@ -19,7 +19,7 @@ pub(super) struct List<'a> {
 impl<'a> List<'a> {
     #[inline]
     pub fn new(serializer: Serializer<'a>, expected: usize) -> Self {
-        Self { serializer, room: serializer.arena.values(expected.min(MAX_RESERVED)), len: 0 }
+        Self { serializer, room: serializer.arena().values(expected.min(MAX_RESERVED)), len: 0 }
     }
 
     #[inline]
@@ -48,7 +48,7 @@ fn grown<'a>(serializer: Serializer<'a>, full: &[Value<'a>]) -> Result<&'a mut [
     if full.len() >= MAX_LEN {
         return Err(ser::Error::custom("a list has too many items"));
     }
-    let room = serializer.arena.values((2 * full.len()).clamp(8, MAX_LEN));
+    let room = serializer.arena().values((2 * full.len()).clamp(8, MAX_LEN));
     room[..full.len()].copy_from_slice(full);
     Ok(room)
 }
@@ -83,7 +83,7 @@ impl<'a> Map<'a> {
     }
 
     fn finish(self) -> (&'a Shape, Value<'a>) {
-        let arena = self.0.serializer.arena;
+        let arena = self.0.serializer.arena();
         let entries = self.0.finish().chunks_exact(2).map(|pair| (pair[0].as_text().unwrap_or_default(), pair[1]));
         let (shape, _) = arena.shape(entries.clone().map(|(key, _)| key));
         let has_repeats = shape.len() < entries.len();
@@ -104,7 +104,7 @@ impl<'a> ser::SerializeMap for Map<'a> {
         let serializer = self.0.serializer;
         let text = match serializer.item(key)?.kind() {
             Kind::Text(text) | Kind::BigInt(text) => text,
-            Kind::Int(number) => serializer.arena.str(itoa::Buffer::new().format(number)),
+            Kind::Int(number) => serializer.arena().str(itoa::Buffer::new().format(number)),
             Kind::Bool(true) => "true",
             Kind::Bool(false) => "false",
             _ => return Err(ser::Error::custom("a map's key must be a text, an integer or a boolean")),
@@ -138,8 +138,8 @@ impl<'a> Struct<'a> {
     #[inline(always)]
     pub fn new(serializer: Serializer<'a>, name: &'static str, len: usize) -> Self {
         let key = LayoutKey { name: name.as_ptr().addr(), len, is_record: serializer.depth == 0 };
-        let (predicted, expected) = match serializer.layouts.find(key) {
-            Some(layout) => (Some((layout, serializer.arena.slots(&layout.shape))), &layout.fields[..]),
+        let (predicted, expected) = match serializer.layouts().find(key) {
+            Some(layout) => (Some((layout, serializer.arena().slots(&layout.shape))), &layout.fields[..]),
             None => (None, &[][..]),
         };
         Self { serializer, key, predicted, expected, gathered: None }
@@ -165,7 +165,7 @@ impl<'a> Struct<'a> {
                 map.0.push(value)?;
             }
         }
-        Ok((map, self.serializer.layouts.has_room_for(self.key).then(Vec::new)))
+        Ok((map, self.serializer.layouts().has_room_for(self.key).then(Vec::new)))
     }
 
     #[cold]
@@ -193,7 +193,7 @@ impl<'a> Struct<'a> {
     fn finish_gathering(mut self) -> Result<Value<'a>> {
         let (map, names) = self.gathered.take().map_or_else(|| self.start_gathering(), Ok)?;
         let (shape, value) = map.finish();
-        let layouts = self.serializer.layouts;
+        let layouts = self.serializer.layouts();
         if let Some(names) = names.filter(|names| names.len() == shape.len() && layouts.has_room_for(self.key)) {
             layouts.note(self.key, names, shape);
         }
@@ -243,7 +243,7 @@ impl<'a> ser::SerializeTupleVariant for Variant<List<'a>> {
     }
 
     fn end(self) -> Result<Value<'a>> {
-        Ok(self.content.serializer.arena.map(&[(self.name, Value::list(self.content.finish()))]))
+        Ok(self.content.serializer.arena().map(&[(self.name, Value::list(self.content.finish()))]))
     }
 }
 
@@ -256,6 +256,6 @@ impl<'a> ser::SerializeStructVariant for Variant<Struct<'a>> {
     }
 
     fn end(self) -> Result<Value<'a>> {
-        Ok(self.content.serializer.arena.map(&[(self.name, ser::SerializeStruct::end(self.content)?)]))
+        Ok(self.content.serializer.arena().map(&[(self.name, ser::SerializeStruct::end(self.content)?)]))
     }
 }

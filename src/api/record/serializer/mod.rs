@@ -23,7 +23,7 @@ pub(super) fn serialize<'a, T: Serialize + ?Sized>(
     arena: &'a Arena,
     layouts: &'a Layouts,
 ) -> crate::Result<Value<'a>> {
-    value.serialize(Serializer { arena, layouts, depth: 0 }).map_err(|failure| failure.0)
+    value.serialize(Serializer { tools: arena.bump().alloc((arena, layouts)), depth: 0 }).map_err(|failure| failure.0)
 }
 
 /// Keeps serde's error trait off the public type.
@@ -40,14 +40,24 @@ impl ser::Error for Failure {
 
 type Result<T> = std::result::Result<T, Failure>;
 
+/// Two words, so that it is passed in registers.
 #[derive(Clone, Copy)]
 struct Serializer<'a> {
-    arena: &'a Arena,
-    layouts: &'a Layouts,
+    tools: &'a (&'a Arena, &'a Layouts),
     depth: usize,
 }
 
 impl<'a> Serializer<'a> {
+    #[inline(always)]
+    fn arena(self) -> &'a Arena {
+        self.tools.0
+    }
+
+    #[inline(always)]
+    fn layouts(self) -> &'a Layouts {
+        self.tools.1
+    }
+
     /// Converts an item of a list or map.
     #[inline(always)]
     fn item<T: Serialize + ?Sized>(self, value: &T) -> Result<Value<'a>> {
@@ -67,7 +77,7 @@ impl<'a> Serializer<'a> {
 
     #[inline]
     fn integer<N: itoa::Integer + TryInto<i64>>(self, number: N) -> Result<Value<'a>> {
-        let long = |_| Value::big_int(self.arena.str(itoa::Buffer::new().format(number)));
+        let long = |_| Value::big_int(self.arena().str(itoa::Buffer::new().format(number)));
         Ok(number.try_into().map_or_else(long, Value::int))
     }
 }
@@ -124,7 +134,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
         if text.len() > MAX_LEN {
             return Err(ser::Error::custom("a text is longer than 4 GiB"));
         }
-        Ok(self.arena.text(text))
+        Ok(self.arena().text(text))
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<Value<'a>> {
@@ -168,7 +178,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
         variant: &'static str,
         value: &T,
     ) -> Result<Value<'a>> {
-        Ok(self.arena.map(&[(variant, self.item(value)?)]))
+        Ok(self.arena().map(&[(variant, self.item(value)?)]))
     }
 
     #[inline]

@@ -27,7 +27,7 @@ pub(crate) struct Numeral<'t> {
 /// Splits a text after its leading digits.
 #[inline]
 pub(super) fn split_digits(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+    text.split_at(text.bytes().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()))
 }
 
 #[inline]
