@@ -48,7 +48,7 @@ impl Summary {
 }
 
 /// A job that failed, and how far it came. `?` turns it into its [`Error`].
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Stopped(pub(super) Box<(Error, Summary)>);
 
 impl Stopped {
@@ -71,6 +71,13 @@ impl Stopped {
 impl fmt::Display for Stopped {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.error().fmt(out)
+    }
+}
+
+/// `unwrap` and a failing `main` show this, so it reads as the error does.
+impl fmt::Debug for Stopped {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self.error(), out)
     }
 }
 

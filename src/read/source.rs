@@ -5,9 +5,9 @@ use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use mergemill_vm::{Result, work};
+use mergemill_vm::{Error, ErrorKind, Result, work};
 
-use super::{Format, data_error};
+use super::Format;
 
 /// A file, stream or buffer of records. Whatever is not set here is detected.
 #[must_use]
@@ -207,8 +207,8 @@ impl Origin {
     }
 }
 
-pub(super) fn unreadable(name: &str, error: &io::Error) -> mergemill_vm::Error {
-    data_error(format!("cannot read {name}: {error}"))
+pub(super) fn unreadable(name: &str, error: &io::Error) -> Error {
+    Error::new(ErrorKind::Io(error.kind()), format!("cannot read {name}: {error}"))
 }
 
 impl fmt::Debug for Source {

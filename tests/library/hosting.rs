@@ -164,6 +164,13 @@ fn err_a_writer_that_fails() {
 }
 
 #[test]
+fn err_a_source_that_cannot_be_read_is_no_fault_of_the_data() {
+    let stopped = Job::new(&compile("")).run([Source::path("absent.csv")], Sink::writer(io::sink())).unwrap_err();
+    assert_eq!(stopped.error().io_error().unwrap().kind(), io::ErrorKind::NotFound);
+    assert!(format!("{stopped:?}").starts_with("Io: cannot read absent.csv: "));
+}
+
+#[test]
 fn presets_sit_below_the_record_with_the_engine_scope_above_the_globals() {
     let engine = Engine::builder()
         .globals(&json!({"a": "global", "b": "global", "c": "early"}))

@@ -28,8 +28,10 @@ pub enum ErrorKind {
     Cancelled,
     /// A host's function or command failed.
     Host,
-    /// The next record could not be read.
+    /// A record is malformed.
     Data,
+    /// A source of records could not be opened or read.
+    Io(std::io::ErrorKind),
     /// Bytecode did not pass the verifier.
     Bytecode,
 }

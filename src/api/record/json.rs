@@ -33,7 +33,7 @@ impl<'t> JsonText<'t> {
 impl Lend for JsonText<'_> {
     fn lend<'a>(&'a self, arena: &'a Arena, layouts: &'a Layouts) -> Result<Value<'a>> {
         layouts.json.borrow_mut().parse_whole(Padded(self.0), 0, self.0.len(), arena, None).map_err(|fault| {
-            let place = Place::locate("the JSON", self.0, fault.offset..fault.offset + 1);
+            let place = Place::locate("JsonText", self.0, fault.offset..fault.offset + 1);
             Error::new(ErrorKind::Data, fault.message).with_data_location(Location(place))
         })
     }

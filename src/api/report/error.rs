@@ -215,6 +215,7 @@ impl From<vm::Error> for Error {
     #[cold]
     fn from(error: vm::Error) -> Self {
         let vm::error::Details { kind, message, help, place, chain } = *error.0;
+        let io = if let vm::ErrorKind::Io(cause) = kind { Some(Arc::new(cause.into())) } else { None };
         let kind = match kind {
             vm::ErrorKind::Syntax => ErrorKind::Syntax,
             vm::ErrorKind::Options => ErrorKind::Options,
@@ -225,12 +226,10 @@ impl From<vm::Error> for Error {
             vm::ErrorKind::Cancelled => ErrorKind::Cancelled,
             vm::ErrorKind::Host => ErrorKind::Host,
             vm::ErrorKind::Data => ErrorKind::Data,
+            vm::ErrorKind::Io(_) => ErrorKind::Io,
             vm::ErrorKind::Bytecode => ErrorKind::Bundle,
         };
-        let mut error = Self::new(kind, message);
-        error.0.help = help;
-        error.0.location = place.map(Location);
-        error.0.chain = chain.into_iter().map(Location).collect();
-        error
+        let (location, chain) = (place.map(Location), chain.into_iter().map(Location).collect());
+        Self(Box::new(Details { kind, message, help, location, chain, record: None, data_location: None, io }))
     }
 }
