@@ -28,6 +28,10 @@ pub struct Detected {
     pub title_rows: u64,
     /// Rows below the header with nothing in them.
     pub empty_rows: u64,
+    /// A space follows each separator, and is part of the next cell.
+    pub(super) has_spaced_cells: bool,
+    /// The last row seems to sum up the others.
+    pub(super) ends_with_total: bool,
 }
 
 impl Detected {
@@ -42,6 +46,8 @@ impl Detected {
             header_row: None,
             title_rows: 0,
             empty_rows: 0,
+            has_spaced_cells: false,
+            ends_with_total: false,
         }
     }
 
@@ -64,6 +70,8 @@ impl Detected {
             self.header_row.filter(|&number| number > 1).map(|number| format!("header on {row} {number}")),
             passed_over(self.title_rows, "title"),
             passed_over(self.empty_rows, "empty"),
+            self.has_spaced_cells.then(|| "the space after each separator is kept (`| trim` drops it)".into()),
+            self.ends_with_total.then(|| "the last row looks like a total, but counts as a record".into()),
         ];
         remarks.into_iter().flatten().collect()
     }

@@ -58,21 +58,32 @@ pub(super) fn guess(sample: &[u8], is_all: bool) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, is_all);
     let likeliest = detector.guess(None, Utf8Detection::Deny);
-    if likeliest.is_single_byte() && could_be_western(sample, likeliest) { WINDOWS_1252 } else { likeliest }
+    match likeliest.is_single_byte() {
+        true if looks_like_a_macs(sample) => MACINTOSH,
+        true if could_be_western(sample, likeliest) => WINDOWS_1252,
+        _ => likeliest,
+    }
+}
+
+/// The detector does not know this code page. Its `á à ä ç é è` are capitals, signs or nothing in Windows' pages, and
+/// so do not follow small letters there.
+fn looks_like_a_macs(sample: &[u8]) -> bool {
+    let telling = sample.array_windows().filter(|pair| matches!(pair, [b'a'..=b'z', 0x87 | 0x88 | 0x8A | 0x8D..=0x8F]));
+    let strange = sample.iter().filter(|byte| !byte.is_ascii()).count();
+    telling.count() * 5 > strange
 }
 
 /// The detector takes no account of how common a code page is, and so reads `£12` as `Ł12`. Windows-1252 is kept
 /// unless the rival reads several of its letters otherwise, or finds a letter where it has a sign inside a word.
 fn could_be_western(sample: &[u8], rival: &'static Encoding) -> bool {
     let [ours, theirs] = [WINDOWS_1252, rival].map(|encoding| encoding.decode_without_bom_handling(sample).0);
-    let following = sample.iter().skip(1).chain(b" ");
+    let following = theirs.chars().skip(1).chain([' ']);
+    let mut differences = ours.chars().zip(theirs.chars()).zip(following).filter(|((ours, theirs), _)| ours != theirs);
     let mut letter = None;
-    ours.chars().zip(theirs.chars()).zip(following).filter(|((ours, theirs), _)| ours != theirs).all(
-        |((ours, _), next)| match ours.is_alphabetic() {
-            true => *letter.get_or_insert(ours) == ours,
-            false => !ours.is_control() && next.is_ascii() && !next.is_ascii_alphabetic(),
-        },
-    )
+    differences.all(|((ours, _), next)| match ours.is_alphabetic() {
+        true => *letter.get_or_insert(ours) == ours,
+        false => !ours.is_control() && !next.is_alphabetic(),
+    })
 }
 
 /// The code page in which a template has tags in `«` and `»`. They say more than its letters do, and mislead a guess.

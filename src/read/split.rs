@@ -17,6 +17,11 @@ pub(super) trait Cutter: Send {
     /// After `None`, the next call has the same bytes and more, and should not search the old ones again.
     fn cut(&mut self, bytes: &[u8]) -> Option<usize>;
 
+    /// Whether some whole records end with a row that sums up a table.
+    fn ends_with_total(&self, _records: &[u8]) -> bool {
+        false
+    }
+
     /// The error for a first record that has outgrown the limit.
     fn too_long(&self, name: &str, chunk: &mut Chunk) -> Error {
         record_limit(name, chunk)
@@ -37,16 +42,25 @@ pub(super) struct Splitter<C> {
     /// A read that failed, to report after the whole records before it.
     failure: Option<Error>,
     is_finished: bool,
+    ends_with_total: bool,
 }
 
 impl<C: Cutter> Splitter<C> {
     pub fn new(text: Text, cutter: C) -> Self {
-        Self { text, cutter, column: 0, failure: None, is_finished: false }
+        Self { text, cutter, column: 0, failure: None, is_finished: false, ends_with_total: false }
+    }
+
+    fn note_last_row(&mut self, chunk: &Chunk) {
+        let records = chunk.filled().trim_ascii_end();
+        if !records.is_empty() {
+            self.ends_with_total = self.cutter.ends_with_total(records);
+        }
     }
 
     fn hand_over(&mut self, chunk: &mut Chunk, end: usize) {
         self.text.unread(&chunk.filled()[end..]);
         chunk.len = end;
+        self.note_last_row(chunk);
         let (column, line_start) = lines::last_start(chunk.filled()).map_or((self.column, 0), |start| (0, start));
         self.column = column + lines::characters(&chunk.filled()[line_start..]);
     }
@@ -75,6 +89,7 @@ impl<C: Cutter> Input for Splitter<C> {
                 return Err(self.cutter.too_long(&self.text.name, chunk));
             }
         }
+        self.note_last_row(chunk);
         self.is_finished = true;
         chunk.is_last = true;
         Ok(chunk.len > 0)
@@ -90,5 +105,6 @@ impl<C: Cutter> Input for Splitter<C> {
 
     fn update(&self, detected: &mut Detected) {
         self.text.describe(detected);
+        detected.ends_with_total = self.is_finished && self.ends_with_total;
     }
 }

@@ -79,6 +79,14 @@ pub(super) fn is_blank(row: &[impl AsRef<str>]) -> bool {
     row.iter().all(|cell| cell.as_ref().trim().is_empty())
 }
 
+/// Whether a row's first filled cell labels it as the sum of the rows above.
+pub(super) fn labels_total(cell: &str) -> bool {
+    let label = cell.trim().trim_end_matches(':');
+    ["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale"]
+        .iter()
+        .any(|word| label.eq_ignore_ascii_case(word))
+}
+
 /// A column's name in a table with no header: `A` for 0, `AA` for 26.
 pub(super) fn column_letters(column: usize) -> String {
     let letter = char::from(b'A' + (column % 26) as u8);

@@ -34,6 +34,12 @@ fn filters_write_whole_values_that_are_not_escaped_again() {
 }
 
 #[test]
+fn the_json_filter_cannot_end_a_script() {
+    let text = render("a.html", "<script>«x | json»</script>", json!(["<b></SCRIPT>", "<!--"]));
+    assert_eq!(text, r#"<script>["<b>\u003c/SCRIPT>","\u003c!--"]</script>"#);
+}
+
+#[test]
 fn json_values_keep_their_types() {
     assert_eq!(render("a.json", "«x»", json!([1.5, null, true, { "a": "b" }])), r#"[1.5,null,true,{"a":"b"}]"#);
     assert_eq!(render("a.json", "[«x», \"«x»\"]", Value::Null), "[null, \"\"]");
@@ -55,6 +61,7 @@ fn sql_values() {
 #[test]
 fn a_value_cannot_end_a_comment() {
     assert_eq!(render("a.sql", "-- it's «x»\n«x»", "a\r\nb"), "-- it's a b\n'a\r\nb'");
+    assert_eq!(render("a.sql", "-- note\r\n«x»", "a"), "-- note\r\n'a'");
     assert_eq!(render("a.sql", "/* «x» */", "*/ /*/"), "/* * / / * /  */");
     assert_eq!(render("a.sql", "/* *«x»/ */", ""), "/* * / */");
     assert_eq!(render("a.mysql", "/*«x»*/ # «x»", "!a\nb"), "/* !a b*/ # !a b");
@@ -70,6 +77,10 @@ fn err_where_no_escape_is_safe() {
         ("a.mysql.tipi", r"'\{{x}}'", "just after a backslash"),
         ("a.mysql", "--«x»", "just after `--`"),
         ("a.mysql", "/*!50000 «x» */", "in a comment that MySQL runs"),
+        ("a.mysql", "/*M!100100 «x» */", "in a comment that MySQL runs"),
+        ("a.mysql", "select /*+ SET_VAR(a = «x») */ 1", "in a comment that MySQL runs"),
+        ("a.sql", "-- note\r«x»", "after a comment that ends in a lone CR"),
+        ("a.sql", "-- note\rselect «x»", lost),
         ("a.sql", "select [«x»]", "in a name in square brackets"),
         ("a.sql", "do $$ '«x»' $$", "in a dollar-quoted string"),
         ("a.sql", "/* /* */ «x»", lost),

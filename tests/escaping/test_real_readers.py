@@ -56,3 +56,10 @@ def test_no_value_adds_a_folder_to_a_file_name(tmp_path):
     pattern = "out/«x»-«x | raw»-«copy «x»».txt"
     run(tmp_path, "a.txt", "text", ['../a\\b:*?"<>|\té'], "--output-each", pattern)
     assert os.listdir(tmp_path / "out") == ["-".join([".._a_b________é"] * 3) + ".txt"]
+
+
+def test_json_in_a_script(tmp_path):
+    parser = Elements()
+    parser.feed(run(tmp_path, "a.html", "<script>«x | json»</script>", AWKWARD))
+    parser.close()
+    assert [json.loads(text) for _, _, text in parser.found] == AWKWARD

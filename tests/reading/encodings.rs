@@ -1,4 +1,4 @@
-use encoding_rs::{Encoding, GBK, ISO_8859_2, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, ISO_8859_2, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use mergemill::ErrorKind;
 
 use crate::{compile, csv, merge, merge_cut, run, skipping};
@@ -46,7 +46,10 @@ fn short_texts_in_the_usual_code_pages_are_guessed_right() {
         "m²",
         "É",
     ];
-    let others: [(&'static Encoding, &str); 6] = [
+    let others: [(&'static Encoding, &str); 9] = [
+        (WINDOWS_1252, "Zoë owes £«balance»"),
+        (MACINTOSH, "José Muñoz, Zürich"),
+        (WINDOWS_1250, "Wałbrzych"),
         (WINDOWS_1250, "Łukasz Wałęsa z Gdańska"),
         (WINDOWS_1250, "Antonín Dvořák, Plzeň"),
         (ISO_8859_2, "Świętokrzyska, Łódź"),
@@ -97,4 +100,10 @@ fn err_what_is_no_text_is_refused() {
     assert_eq!(merge("«a»", csv(*b"\xFF\xFE\0\0a\0\0\0")).err().message(), "a.csv is in UTF-32, which cannot be read");
     let refusal = "a.csv is not a table in text: its header holds a zero byte";
     assert_eq!(merge("«a»", csv(*b"\x7FELF\x02\x01\x01\0\0\0\0\0")).err().message(), refusal);
+}
+
+#[test]
+fn err_a_no_break_space_beside_a_filter_is_named() {
+    let error = mergemill::Engine::new().compile("letter", "«a |\u{a0}money»").unwrap_err();
+    assert_eq!(error.help(), Some("a no-break space touches it: type a plain one"));
 }

@@ -1,6 +1,6 @@
 use mergemill::{DateOrder, Decimal, Engine, ErrorKind, Format, Job, Source};
 
-use crate::{Ran, compile, csv, merge, merge_cut, run, skipping};
+use crate::{Ran, compile, csv, dribble, merge, merge_cut, run, skipping};
 
 #[track_caller]
 fn table(template: &str, bytes: impl AsRef<[u8]>) -> Ran {
@@ -128,6 +128,7 @@ fn empty_rows_are_passed_over() {
     let ran = table("[«nick»]", "nick\nbo\n\n\"\"\ncy\n");
     assert_eq!((ran.ok(), ran.summary.sources[0].empty_rows), ("[bo][][cy]", 1));
     assert_eq!(table("[«a»]", "\n,\na,b\n,\n\"\",\"\"\n\"\"\n,2\n,,,\n").ok(), "[]");
+    assert_eq!(table("[«a»]", "a,b\n  \t\n1,2\r\n\x1A").ok(), "[1]");
     assert_eq!(table("x", "").ok(), "");
     assert_eq!(table("«a»", "a,b").ok(), "");
 }
@@ -170,4 +171,24 @@ fn sources_are_numbered_as_one_and_each_has_its_own_header() {
 fn no_source_is_one_empty_record() {
     let ran = run(Job::new(&compile("«a ?? 'none'»")), []);
     assert_eq!((ran.ok(), ran.counts(), ran.summary.sources.len()), ("none", [1, 0, 0, 0], 0));
+}
+
+#[test]
+fn the_summary_tells_of_spaced_cells_and_of_a_total() {
+    let told = |data: &str| {
+        let [whole, cut] =
+            [csv(data), dribble("a.csv", data, 1)].map(|it| merge("«b»", it).summary.sources[0].to_string());
+        assert_eq!(whole, cut);
+        whole
+    };
+    assert!(told("a,b\n1,2\n,\"Total:\"\n").ends_with("the last row looks like a total, but counts as a record"));
+    assert_eq!(told("a, b\nTotal,2\n1, 2"), "a.csv: CSV");
+    let ran = merge("«b»", csv("a, b\n1, 2\n"));
+    assert_eq!(ran.ok(), " 2");
+    assert!(ran.summary.sources[0].to_string().ends_with("the space after each separator is kept (`| trim` drops it)"));
+}
+
+#[test]
+fn a_boolean_may_have_spaces_around_it_and_a_minus_may_come_last() {
+    assert_eq!(table("«if a»yes«else»no«endif» «b | money»", "a,b\n false ,310.25-\n").ok(), "no -310.25");
 }

@@ -6,10 +6,10 @@
 
 use memchr::{memchr, memrchr};
 
-use super::row::{Separator, closing_quote};
+use super::row::{self, Separator, closing_quote};
 use crate::read::chunk::Chunk;
-use crate::read::lines;
 use crate::read::split::{Cutter, record_limit};
+use crate::read::{lines, table};
 
 pub(super) struct RowCutter {
     separator: Separator,
@@ -83,6 +83,14 @@ impl Cutter for RowCutter {
         }
     }
 
+    fn ends_with_total(&self, records: &[u8]) -> bool {
+        let (start, mut label) = (lines::last_start(records).unwrap_or(0), None);
+        row::split(records, start, self.separator, |cell| {
+            label = label.take().or((!cell.range.is_empty()).then_some(cell.range))
+        });
+        label.and_then(|range| str::from_utf8(&records[range]).ok()).is_some_and(table::labels_total)
+    }
+
     fn too_long(&self, name: &str, chunk: &mut Chunk) -> mergemill_vm::Error {
         let error = record_limit(name, chunk);
         if self.searched.is_quoted { error.with_help("a quote in it is probably never closed") } else { error }
@@ -94,7 +102,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::read::csv::row;
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(2000))]

@@ -117,6 +117,7 @@ fn begin(
                 table::repeated_headers(&header.cells, |column| view.place(&name, header.ranges[column].clone()));
             detected.header_row = Some(1 + lines::count(&view.bytes[..header.span.start]));
             detected.title_rows = reading.header as u64;
+            detected.has_spaced_cells = reading.is_spaced();
             frame.start.push_str(&sample.text[header.span.clone()]);
             records_start = header.span.end;
             Shape::table(header.cells.iter().map(|cell| &**cell))

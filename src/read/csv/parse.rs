@@ -96,7 +96,7 @@ impl RowParser {
 
     #[inline(never)]
     fn fill_any<'a>(&mut self, chunk: View<'a>, arena: &'a Arena, slots: &mut [Value<'a>]) -> Filled {
-        let (text, width) = (chunk.text, slots.len());
+        let (text, width, start) = (chunk.text, slots.len(), self.at);
         let (mut count, mut is_filled, mut surplus) = (0, false, None);
         let end = row::split(chunk.records().as_bytes(), self.at, self.separator, |cell| {
             is_filled |= !cell.range.is_empty() || (cell.is_quoted && width == 1 && count == 0);
@@ -122,7 +122,9 @@ impl RowParser {
                         if the table was misread, set `--separator` or `--header-row`";
             return Filled::Not(Content::faulty(table::beyond_header(column, width).with_help(help), range));
         }
-        if !is_filled {
+        // A line of spaces looks empty in an editor, and DOS ended its files with a Ctrl-Z.
+        let is_blank = || chunk.bytes[start..end.next].iter().all(|&byte| byte.is_ascii_whitespace() || byte == 0x1A);
+        if !is_filled || (count < width && is_blank()) {
             return Filled::Not(Content::Empty);
         }
         let missing = &self.wanted_columns[self.wanted_columns.partition_point(|&column| column < count)..];

@@ -126,6 +126,12 @@ impl Reading<'_> {
         self.rows.get(self.header).map_or(0, |row| row.cells.len())
     }
 
+    /// Whether a space follows the first separator of the header and of each row below it.
+    pub fn is_spaced(&self) -> bool {
+        let rows = &self.rows[self.header..];
+        rows.len() > 1 && rows.iter().all(|row| row.cells.get(1).is_some_and(|cell| cell.starts_with(' ')))
+    }
+
     /// Greater for a likelier reading.
     fn merit(&self) -> impl Ord + use<> {
         let (rows, width) = (&self.rows[self.header..], self.width());

@@ -110,6 +110,16 @@ impl Book {
         &self.texts[self.range(id)]
     }
 
+    /// Whether a cell holds only spaces, as one that was cleared with the space bar does.
+    pub fn is_blank(&self, cell: &Cell) -> bool {
+        self.short_text(cell).is_some_and(|text| text.trim().is_empty())
+    }
+
+    /// A cell's text, if that is short enough to be looked at for each cell that shares it.
+    pub fn short_text(&self, cell: &Cell) -> Option<&str> {
+        if let Datum::Text(text) = cell.datum { Some(self.text(text)).filter(|text| text.len() <= 256) } else { None }
+    }
+
     pub fn add_format(&mut self, code: &str) -> Result<FormatId> {
         if let Some(&id) = self.format_ids.get(code) {
             return Ok(id);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use mergemill_vm::error::{Place, excerpt};
 use mergemill_vm::value::{Padded, Shape};
+use mergemill_vm::work::Conventions;
 use mergemill_vm::{Arena, Result, Value};
 
 use super::book::{self, Book, Cell, Datum};
@@ -49,6 +50,10 @@ pub(super) fn open(
         let filled = book::rows(&sheet.cells[sheet.header.start..]).count();
         detected.empty_rows = u64::from(last.row - first.row) + 1 - filled as u64;
     }
+    let last_row = below.chunk_by(|one, other| one.row == other.row).next_back();
+    detected.ends_with_total = last_row.and_then(|row| book.short_text(&row[0])).is_some_and(table::labels_total);
+    // Numbers that were typed as texts follow their writer's custom, as those between semicolons do.
+    let semicolons = below.iter().filter_map(|cell| book.short_text(cell)).any(has_decimal_comma);
 
     let table = Arc::new(Table { book, sheet, shape });
     let Table { sheet: Sheet { cells, header, .. }, shape, .. } = &*table;
@@ -61,7 +66,15 @@ pub(super) fn open(
 
     let input = Batches { table: Arc::clone(&table), at: header.end, size };
     let opened = Opened::new(input, Arc::clone(&table), detected, rejects::frame(&table, settings));
-    Opened { header: Some(Arc::clone(shape)), warnings, ..opened }
+    let conventions = Conventions { semicolons, ..Conventions::default() };
+    Opened { header: Some(Arc::clone(shape)), warnings, conventions, ..opened }
+}
+
+/// Such as `3,5` or `1.234,50`.
+fn has_decimal_comma(text: &str) -> bool {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once(',')
+        .is_some_and(|(whole, cents)| cents.len() < 3 && is_digits(cents) && whole.split('.').all(is_digits))
 }
 
 impl Table {
@@ -154,15 +167,18 @@ impl Parser for RowParser {
         let start = Some(cells.start + self.used).filter(|&start| start < cells.end)?;
         let span = start..table.row_end(start);
         self.used += span.len();
+        if table.sheet.cells[span.clone()].iter().all(|cell| table.book.is_blank(cell)) {
+            return Some(Row { span, content: Content::Empty });
+        }
 
         let mut slots = arena.slots(&table.shape);
         slots.values().fill(arena.text("").into_cell());
         for (at, cell) in span.clone().zip(&table.sheet.cells[span.clone()]) {
-            match (self.wanted.get(usize::from(cell.column)), cell.datum) {
-                (Some(true), _) => slots.values()[usize::from(cell.column)] = self.value(&table.book, cell, arena),
-                (Some(false), _) => {}
-                (None, Datum::Text(text)) if table.book.text(text).trim().is_empty() => {}
-                (None, _) => return Some(Row { span, content: beyond_header(cell, at) }),
+            match self.wanted.get(usize::from(cell.column)) {
+                Some(true) => slots.values()[usize::from(cell.column)] = self.value(&table.book, cell, arena),
+                Some(false) => {}
+                None if table.book.is_blank(cell) => {}
+                None => return Some(Row { span, content: beyond_header(cell, at) }),
             }
         }
         Some(Row { span, content: Content::Record(slots.finish()) })

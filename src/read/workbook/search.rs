@@ -13,8 +13,6 @@ use crate::read::table::{MAX_TITLE_ROWS, Names};
 
 /// How many sheets are read in search of the template's names, and named in a message.
 const MAX_SHEETS: usize = 32;
-/// A longer text is not looked at to see whether it is all spaces.
-const LONGEST_BLANK: usize = 256;
 
 pub(super) struct Sheet {
     pub name: String,
@@ -86,17 +84,13 @@ impl<'s> Search<'s> {
     /// The header's cells, how many titles are above it, and how many of the template's names it has.
     fn find_header(&self, book: &Book, cells: &[Cell]) -> (Range<usize>, usize, usize) {
         let Settings { header_row, no_header, .. } = *self.settings;
-        let is_blank = |cell: &Cell| match cell.datum {
-            Datum::Text(text) => book.text(text).len() <= LONGEST_BLANK && book.text(text).trim().is_empty(),
-            _ => false,
-        };
         let spans = book::rows(cells).scan(0, |end, row| {
             *end += row.len();
             Some(*end - row.len()..*end)
         });
         let candidates: Vec<Range<usize>> = spans
             .filter(|span| u64::from(cells[span.start].row) + 1 >= header_row.unwrap_or(1))
-            .filter(|span| !cells[span.clone()].iter().all(is_blank))
+            .filter(|span| !cells[span.clone()].iter().all(|cell| book.is_blank(cell)))
             .take(if header_row.is_some() || no_header { 1 } else { MAX_TITLE_ROWS + 1 })
             .collect();
         let Some(first) = candidates.first() else { return (cells.len()..cells.len(), 0, 0) };

@@ -1,6 +1,6 @@
 //! Choosing the sheet and the header, and the rules that a sheet shares with a table in text.
 
-use mergemill::{ErrorKind, Job};
+use mergemill::{Decimal, ErrorKind, Job};
 
 use super::{Xlsx, rows, xlsx};
 use crate::{compile, merge, numbered, run, skipping};
@@ -28,7 +28,7 @@ fn the_first_visible_sheet_with_the_templates_names_is_read() {
 
 #[test]
 fn titles_margins_and_empty_rows_are_passed_over() {
-    let ran = merge("«first_name»:«n».", xlsx(&rows("\n,Members\n, \n,First Name,n\n,Ada,1\n\n,,\n,Bo")));
+    let ran = merge("«first_name»:«n».", xlsx(&rows("\n,Members\n, \n,First Name,n\n,Ada,1\n\n, ,\n,Bo")));
     assert_eq!((ran.ok(), ran.summary.warnings.len()), ("Ada:1.Bo:.", 0));
     let told = "a.xlsx: workbook, sheet \"S\", header on row 4, 1 title row passed over, 2 empty rows passed over";
     assert_eq!(ran.summary.sources[0].to_string(), told);
@@ -72,4 +72,20 @@ fn a_long_sheet_gives_what_its_csv_gives() {
         assert_eq!((&ours.text, ours.counts()), (&csv.text, csv.counts()));
         assert_eq!(ours.error.is_some().then(|| ours.place()), csv.error.is_some().then_some((12_000, 1)));
     }
+}
+
+#[test]
+fn a_text_with_a_decimal_comma_makes_a_thousands_point_doubtful() {
+    let book = |first: &str| {
+        xlsx(&(rows("v") + &[first, "2.040"].map(|text| format!("<row><c t='str'><v>{text}</v></c></row>")).concat()))
+    };
+    assert_eq!(merge("«v | money» ", book("1.5")).ok(), "1.50 2.04 ");
+    assert!(merge("«v | money» ", book("1.250,5")).err().help().unwrap().contains("--decimal"));
+    assert_eq!(merge("«v | money» ", book("1.250,5").decimal(Decimal::Comma)).ok(), "1,250.50 2,040.00 ");
+}
+
+#[test]
+fn the_summary_tells_of_a_total() {
+    let told = merge("«b»", xlsx(&rows("a,b\nx,1\nTOTAL,1"))).summary.sources[0].to_string();
+    assert!(told.ends_with("the last row looks like a total, but counts as a record"));
 }

@@ -4,6 +4,7 @@ use memchr::{memchr, memchr2, memchr2_iter};
 
 use super::replace;
 use crate::error::{Error, Result};
+use crate::ops;
 use crate::value::{Kind, Value};
 use crate::work::{Work, Writer};
 
@@ -11,6 +12,24 @@ pub(super) fn url(text: &str, out: &mut Writer<'_>) -> Result<()> {
     text.bytes().try_for_each(|byte| match byte {
         b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'-' | b'.' | b'_' | b'~' => out.push(char::from(byte)),
         _ => write!(out, "%{byte:02X}"),
+    })
+}
+
+/// JSON that can also stand in a `<script>`, which `</script` would end and `<!--` could keep open.
+pub(super) fn json_for_a_page<'a>(value: Value<'a>, work: &mut Work<'a>, out: &mut Writer<'_>) -> Result<()> {
+    let start = out.as_str().len();
+    ops::write_json(value, work, out)?;
+    let starts = |text: &str, word: &str| text.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
+    let is_markup = |after: &str| starts(after, "/script") || starts(after, "!--");
+    let json = &out.as_str()[start..];
+    if !json.split('<').skip(1).any(is_markup) {
+        return Ok(());
+    }
+    work.meter.memory(json.len())?;
+    let mut pieces = work.arena.str(json).split('<');
+    out.truncate(start + pieces.next().map_or(0, str::len));
+    pieces.try_for_each(|piece| {
+        out.push_str(if is_markup(piece) { "\\u003c" } else { "<" }).and_then(|()| out.push_str(piece))
     })
 }
 

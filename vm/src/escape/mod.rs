@@ -100,7 +100,7 @@ pub fn whole<'a>(
         Quoting::Url => return forms::url(charged(value, notation, work)?, out),
         Quoting::Csv => return cell::whole(charged(value, notation, work)?, out),
         Quoting::Html => Escape::Html,
-        Quoting::Json => Escape::JsonValue,
+        Quoting::Json => return forms::json_for_a_page(value, work, out),
         Quoting::Sql => Escape::SqlValue,
         Quoting::MySql => Escape::MySqlValue,
         Quoting::Shell => Escape::ShellWord,

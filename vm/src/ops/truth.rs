@@ -42,6 +42,7 @@ fn lacks(text: &str, [one, other]: [u8; 2]) -> bool {
 
 #[inline]
 pub(super) fn spelled_boolean(text: &str) -> Option<bool> {
+    let text = text.trim_ascii();
     if text.eq_ignore_ascii_case("true") { Some(true) } else { text.eq_ignore_ascii_case("false").then_some(false) }
 }
 

@@ -213,6 +213,9 @@ impl Parser<'_> {
         let hosts = self.input.environment.functions().iter().map(|function| &*function.name);
         let filters = Filter::ALL.iter().map(|filter| filter.name());
         let help = match nearest(&name.text, hosts.chain(filters.clone()).chain(OWN_FUNCTIONS.map(|(own, _)| own))) {
+            _ if name.text.contains(['\u{a0}', '\u{202f}']) => {
+                "a no-break space touches it: type a plain one".to_owned()
+            }
             _ if name.text == "not" => "write `!` for \"not\"".to_owned(),
             Some(near) => format!("did you mean `{near}`?"),
             None if is_piped => format!("the filters are {}", filters.collect::<Vec<_>>().join(", ")),

@@ -32,9 +32,13 @@ pub enum State {
     },
     Brackets,
     LineComment,
+    /// After a carriage return in one. Alone, it ends the comment in PostgreSQL and nowhere else.
+    LineCommentReturn,
     /// Just after `/*`.
     CommentStart,
-    /// `last` is the `*` or `/` just read, if any. MySQL runs what a comment that starts with `!` holds.
+    /// After `/*M`, with which MariaDB starts a comment that it runs.
+    MariaStart,
+    /// `last` is the `*` or `/` just read, if any. MySQL runs what a comment that starts with `!` or `+` holds.
     Comment {
         last: u8,
         is_run: bool,
@@ -90,11 +94,16 @@ impl Language for Sql {
             (State::Quoted { quote, .. }, _) if byte == quote => State::Code,
             (State::Backslash { quote }, _) => State::Quoted { quote, has_escapes: true },
             (State::Brackets, b']') => State::Word,
-            (State::LineComment, b'\n') => State::Code,
+            (State::LineComment | State::LineCommentReturn, b'\n') => State::Code,
+            (State::LineComment | State::LineCommentReturn, b'\r') if !self.is_mysql => State::LineCommentReturn,
+            (State::LineCommentReturn, _) => return None,
             (State::Quoted { .. } | State::Brackets | State::LineComment, _) => state,
 
-            (State::CommentStart, b'!') if self.is_mysql => State::Comment { last: 0, is_run: true },
-            (State::CommentStart, _) => return self.step(COMMENT, byte),
+            (State::CommentStart, b'!' | b'+') | (State::MariaStart, b'!') if self.is_mysql => {
+                State::Comment { last: 0, is_run: true }
+            }
+            (State::CommentStart, b'M') if self.is_mysql => State::MariaStart,
+            (State::CommentStart | State::MariaStart, _) => return self.step(COMMENT, byte),
             (State::Comment { last: b'*', .. }, b'/') => State::Code,
             // Comments nest in PostgreSQL, but not in SQLite.
             (State::Comment { last: b'/', .. }, b'*') if !self.is_mysql => return None,
@@ -129,7 +138,10 @@ impl Language for Sql {
             State::Quoted { has_escapes: false, .. } => Ok(Escape::SqlString),
             State::Quoted { has_escapes: true, .. } => Ok(Escape::MySqlString),
             State::LineComment | State::CommentStart | State::Comment { is_run: false, .. } => Ok(Escape::SqlComment),
-            State::Comment { is_run: true, .. } => {
+            State::LineCommentReturn => {
+                obstacle("after a comment that ends in a lone CR", "end the template's lines with LF")
+            }
+            State::MariaStart | State::Comment { is_run: true, .. } => {
                 obstacle("in a comment that MySQL runs", "move it out of `/*! … */`")
             }
             State::Backslash { .. } => Err(AFTER_BACKSLASH),

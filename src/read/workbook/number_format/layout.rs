@@ -186,17 +186,16 @@ fn is_abbreviation(tokens: &[Token], at: usize) -> bool {
 /// Fills the places from the right. The first also takes the digits that have none.
 fn write_whole(tokens: &[Token], shown: &Digits, exact: &Digits, is_grouped: bool, out: &mut String) {
     let mut places = count_digits(tokens);
-    let least = tokens.iter().position(|&token| token == Digit('0')).map_or(0, |at| count_digits(&tokens[at..]));
-    let mut left = shown.whole_len().max(least);
+    let mut left = shown.whole_len().max(places);
     for token in tokens {
-        match token {
-            Digit(_) => {
+        match *token {
+            Digit(digit) => {
                 places -= 1;
-                while left > places {
-                    left -= 1;
-                    out.push(shown.at(left as i32));
-                    out.extend((is_grouped && left > 0 && left.is_multiple_of(3)).then_some(','));
+                for power in (places..left).rev().filter(|&power| digit == '0' || power < shown.whole_len()) {
+                    out.push(shown.at(power as i32));
+                    out.extend((is_grouped && power > 0 && power.is_multiple_of(3)).then_some(','));
                 }
+                left = places;
             }
             Token::General => exact.write_plain(out),
             _ => out.extend(literal(token)),

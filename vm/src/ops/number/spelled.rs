@@ -64,6 +64,9 @@ fn adorned(text: &str, conventions: Conventions) -> Reading<Numeral<'_>> {
 
 fn strip_sign(text: &str) -> Option<(bool, &str)> {
     let negative = text.strip_prefix(['-', '−']).or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
+    // Accounting programs put the minus last. `5,-` is a price with no cents.
+    let negative =
+        negative.or_else(|| text.strip_suffix('-').filter(|inner| inner.ends_with(|c: char| c.is_ascii_digit())));
     negative.map(|inner| (true, inner)).or_else(|| Some((false, text.strip_prefix('+')?)))
 }
 
