@@ -32,3 +32,11 @@ fn a_header_may_reach_the_limit_but_not_pass_it() {
     assert_eq!(merge("«v»", table(MAX_COLUMNS)).ok(), "1");
     assert_eq!(merge("«v»", table(MAX_COLUMNS + 1)).err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn err_nesting_too_deep_is_a_limit_in_each_format() {
+    let deep = "[".repeat(5000) + &"]".repeat(5000);
+    for (name, text) in [("a.json", deep.clone()), ("a.jsonl", deep.clone()), ("a.json", format!("{{\"v\":{deep}}}"))] {
+        assert_eq!(merge("«v»", Source::bytes(name, text)).err().kind(), ErrorKind::Limit, "{name}");
+    }
+}

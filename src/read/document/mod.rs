@@ -29,20 +29,25 @@ pub(crate) enum Syntax {
 pub(crate) struct Malformed {
     pub offset: usize,
     pub message: String,
+    pub kind: ErrorKind,
     cut_short: bool,
 }
 
 impl Malformed {
     fn new(offset: usize, message: impl Into<String>) -> Self {
-        Self { offset, message: message.into(), cut_short: false }
+        Self { offset, message: message.into(), kind: ErrorKind::Data, cut_short: false }
+    }
+
+    fn limit(offset: usize, message: String) -> Self {
+        Self { kind: ErrorKind::Limit, ..Self::new(offset, message) }
     }
 
     fn too_deep(offset: usize) -> Self {
-        Self::new(offset, format!("lists and maps nest deeper than the limit of {MAX_VALUE_DEPTH}"))
+        Self::limit(offset, format!("lists and maps nest deeper than the limit of {MAX_VALUE_DEPTH}"))
     }
 
     fn too_long(offset: usize) -> Self {
-        Self::new(offset, format!("the document is longer than the limit of {MAX_LEN} bytes"))
+        Self::limit(offset, format!("the document is longer than the limit of {MAX_LEN} bytes"))
     }
 
     /// Whether the JSON ended inside a value, so that more input could mend it.
@@ -51,7 +56,7 @@ impl Malformed {
     }
 
     pub fn into_error(self, file: &str, text: &str) -> Error {
-        Error::new(ErrorKind::Data, self.message).at(Place::locate(file, text, self.offset..self.offset + 1))
+        Error::new(self.kind, self.message).at(Place::locate(file, text, self.offset..self.offset + 1))
     }
 }
 

@@ -265,7 +265,7 @@ mod yaml {
     fn err_aliases_cannot_multiply_without_end() {
         let level = |level: usize| format!("- &n{} [*n{level}, *n{level}]\n", level + 1);
         let text = format!("- &n0 lol\n{}", (0..60).map(level).collect::<String>());
-        assert!(read(Syntax::Yaml, &text).ends_with("the aliases expand to more than 32 times the file's size"));
+        assert!(read(Syntax::Yaml, &text).ends_with("the aliases expand past the limit of 32 times the file's size"));
     }
 
     #[test]

@@ -122,7 +122,10 @@ impl<'a> Builder<'a> {
             return Err(Malformed::too_deep(offset));
         }
         self.allowance = self.allowance.checked_sub(node.size).ok_or_else(|| {
-            Malformed::new(offset, format!("the aliases expand to more than {ALIAS_GROWTH} times the file's size"))
+            Malformed::limit(
+                offset,
+                format!("the aliases expand past the limit of {ALIAS_GROWTH} times the file's size"),
+            )
         })?;
         Ok(node)
     }

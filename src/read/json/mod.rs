@@ -6,7 +6,6 @@ mod per_line;
 pub(super) use list::open as open_list;
 pub(super) use per_line::open as open_lines;
 
-use super::data_error;
 use super::document::Malformed;
 
 fn is_space(byte: u8) -> bool {
@@ -20,5 +19,5 @@ pub(super) fn skip_space(bytes: &[u8], at: usize) -> usize {
 
 /// The error, and the bytes to point at.
 fn explain(malformed: Malformed) -> (mergemill_vm::Error, std::ops::Range<usize>) {
-    (data_error(malformed.message), malformed.offset..malformed.offset + 1)
+    (mergemill_vm::Error::new(malformed.kind, malformed.message), malformed.offset..malformed.offset + 1)
 }

@@ -38,6 +38,19 @@ fn numbers_dates_and_times_print_by_their_formats() {
 }
 
 #[test]
+fn the_manuals_table_is_true() {
+    let page = include_str!("../../../docs/data.md");
+    let table =
+        page.lines().skip_while(|line| !line.starts_with("| stored |")).skip(2).take_while(|line| !line.is_empty());
+    let rows: Vec<Vec<&str>> =
+        table.map(|line| line.split('|').map(|cell| cell.trim().trim_matches('`')).collect()).collect();
+    assert!(rows.len() > 1);
+    for row in rows {
+        assert_eq!(formatted("«v»", "", row[2], row[1]), row[3]);
+    }
+}
+
+#[test]
 fn the_1900_system_has_a_day_that_never_was() {
     let days = ["-1", "0", "1", "59", "60", "61", "2958465", "2958466", "1e300"];
     let expected = "1899-12-29 1900-01-00 1900-01-01 1900-02-28 1900-02-29 1900-03-01 9999-12-31 2958466 1E+300";

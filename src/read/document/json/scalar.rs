@@ -51,7 +51,7 @@ impl<'a> Reader<'_, 'a> {
         }
         let message = format!("`{}` is no JSON value: a text needs double quotes", excerpt(word));
         let cut_short = ["true", "false", "null"].iter().any(|literal| literal.starts_with(rest));
-        Box::new(Malformed { offset: at, message, cut_short })
+        Box::new(Malformed { cut_short, ..Malformed::new(at, message) })
     }
 
     /// `quote` is the offset of the opening quote.
