@@ -39,17 +39,13 @@ impl Staged {
         }
     }
 
-    /// Gives the file its name, in place of any file that has it.
-    pub fn publish(self, path: &Path) -> io::Result<()> {
+    /// Gives the file its name, in place of any file that has it. `was_taken` only saves a try that would fail.
+    pub fn publish(self, path: &Path, was_taken: bool) -> io::Result<()> {
         let name = match self.hidden_name {
             Some(name) => name,
-            None => match unnamed::link(&self.file, path) {
-                // Only a rename replaces a file in one step.
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                    hidden().make_in(folder_of(path), |name| unnamed::link(&self.file, name))?.into_temp_path()
-                }
-                linked => return linked,
-            },
+            None if !was_taken && unnamed::link(&self.file, path).is_ok() => return Ok(()),
+            // Only a rename replaces a file in one step.
+            None => hidden().make_in(folder_of(path), |name| unnamed::link(&self.file, name))?.into_temp_path(),
         };
         Ok(name.persist(path)?)
     }
@@ -141,7 +137,7 @@ mod tests {
             holding("first").publish_new(&path).unwrap();
             assert_eq!(holding("second").publish_new(&path).unwrap_err().kind(), io::ErrorKind::AlreadyExists);
             assert_eq!(fs::read_to_string(&path).unwrap(), "first");
-            holding("third").publish(&path).unwrap();
+            holding("third").publish(&path, false).unwrap();
             assert_eq!(fs::read_to_string(&path).unwrap(), "third");
             assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
         }

@@ -28,7 +28,7 @@ pub struct WholeFile {
 
 #[derive(Debug)]
 enum State {
-    Staged { staged: Staged, target: PathBuf },
+    Staged { staged: Staged, target: PathBuf, was_taken: bool },
     Direct(File),
     Committed,
 }
@@ -77,12 +77,12 @@ fn open(path: &Path) -> io::Result<State> {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     let staged = Staged::beside(&target)?;
-    if let Some(old) = old {
+    if let Some(old) = &old {
         // A rename would replace a file that is write-protected.
         File::options().write(true).open(&target)?;
-        inherit(&staged.file, &old);
+        inherit(&staged.file, old);
     }
-    Ok(State::Staged { staged, target })
+    Ok(State::Staged { staged, target, was_taken: old.is_some() })
 }
 
 /// Where a chain of links ends, even if no file is there yet.
@@ -153,8 +153,8 @@ impl Output for WholeFile {
 
     fn finish(&mut self) -> Result<(), Error> {
         match std::mem::replace(&mut self.state, State::Committed) {
-            State::Staged { staged, target } => {
-                staged.publish(&target).map_err(|cause| cannot_write(self.path.display(), cause))
+            State::Staged { staged, target, was_taken } => {
+                staged.publish(&target, was_taken).map_err(|cause| cannot_write(self.path.display(), cause))
             }
             State::Direct(_) | State::Committed => Ok(()),
         }

@@ -82,6 +82,16 @@ fn fillin_values_are_inert_on_request_and_under_escaping() {
 }
 
 #[test]
+fn nested_tags_can_be_refused_also_in_a_bundle() {
+    let sandbox = with(&[("t", "««k»»")]);
+    sandbox.run("compile t -o t.mmb").exits(0);
+    for template in ["t", "t.mmb"] {
+        sandbox.run(&format!("render {template} people.csv --set k=id")).gives("123");
+        sandbox.run(&format!("render {template} people.csv --set k=id --no-nested-tags")).exits(1).prints("");
+    }
+}
+
+#[test]
 fn includes_are_sought_beside_then_in_folders_then_here() {
     for (template, text) in [("own/t.merge", "«include p»"), ("own/t.mustache", "{{>p}}")] {
         let places = [("own/p", "own"), ("one/p", "one"), ("two/p", "two"), ("p", "here")];

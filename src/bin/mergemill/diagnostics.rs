@@ -92,7 +92,7 @@ pub fn remark(text: &str) {
 
 /// Colour is dropped unless this is a terminal that wants it. If it cannot be written, there is nobody left to tell.
 fn write_line(text: &str) {
-    let _ = writeln!(anstream::stderr(), "{text}");
+    let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
 /// Spells out control characters, with which a file could otherwise steer the terminal.

@@ -39,6 +39,9 @@ pub fn engine(path: &Path, language: &Language, is_quiet: bool) -> Result<Engine
     if language.fillin.inert_values {
         engine = engine.inert_values(true);
     }
+    if language.no_nested_tags {
+        engine = engine.nested_tags(false);
+    }
     if language.trim_tag_lines {
         engine = engine.trim_tag_lines(true);
     }

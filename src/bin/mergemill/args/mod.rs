@@ -189,6 +189,9 @@ pub struct Language {
     pub delimiters: Option<Vec<String>>,
     #[command(flatten)]
     pub fillin: Fillin,
+    /// In merge, refuse tags inside tags, which run data as commands
+    #[arg(long)]
+    pub no_nested_tags: bool,
     /// Another folder to search for includes; repeatable
     #[arg(short = 'I', long = "include-dir", value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub include_dirs: Vec<PathBuf>,
