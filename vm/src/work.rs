@@ -118,7 +118,7 @@ impl<'t> Writer<'t> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, character: char) -> Result<()> {
         self.admit(character.len_utf8())?;
         self.text.push(character);

@@ -1,6 +1,6 @@
 //! Formats an everyday amount in one machine word and one block. `rounding` does the same for any number, more slowly.
 
-use crate::ops::number::{Number, Scientific, TRUSTED_DIGITS};
+use crate::ops::number::{Number, POWERS, Scientific, TRUSTED_DIGITS};
 use crate::value::PADDING;
 
 /// A number whose digits fit 64 bits.
@@ -26,7 +26,7 @@ impl Short {
         let (&[point], &[group], 0..=6) = (point.as_bytes(), group.as_bytes(), places) else { return None };
         let Scientific { negative, mantissa, scale } = self.0;
         let shift = i64::from(scale) + places;
-        let power = 10_u64.checked_pow(shift.unsigned_abs().try_into().ok()?)?;
+        let power = *POWERS.get(shift.unsigned_abs() as usize).filter(|&&power| power < 1 << 64)? as u64;
         let mut units =
             if shift < 0 { mantissa.checked_add(power / 2)? / power } else { mantissa.checked_mul(power)? };
         let has_sign = negative && units > 0;

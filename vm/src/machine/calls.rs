@@ -18,7 +18,6 @@ pub(super) struct Frame<'a> {
     pub program: &'a Program,
     /// 0 for the main program, then the fragments in order.
     pub program_number: u32,
-    pub procedure: usize,
     pub pc: usize,
     /// Where its registers start.
     pub base: usize,
@@ -32,16 +31,7 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn main(program: &'a Program, pc: usize) -> Self {
-        Self {
-            program,
-            program_number: 0,
-            procedure: 0,
-            pc,
-            base: 0,
-            result: None,
-            unwind_to: None,
-            is_isolated: false,
-        }
+        Self { program, program_number: 0, pc, base: 0, result: None, unwind_to: None, is_isolated: false }
     }
 
     #[inline]
@@ -60,15 +50,14 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// Adds that many absent registers. It copies, since `bumpalo` would fill them one by one with a check for each.
+/// Adds that many absent registers. It copies blocks, since `bumpalo` would fill them one by one with a check for each.
 #[inline]
-pub(super) fn open_frame(registers: &mut ArenaVec<'_, Value<'_>>, mut size: usize) {
-    const BLANK: [Value<'static>; 8] = [Value::ABSENT; 8];
-    while size > 0 {
-        let more = size.min(BLANK.len());
-        registers.extend_from_slice_copy(&BLANK[..more]);
-        size -= more;
+pub(super) fn open_frame(registers: &mut ArenaVec<'_, Value<'_>>, size: usize) {
+    let end = registers.len() + size;
+    while registers.len() < end {
+        registers.extend_from_slice_copy(&[Value::ABSENT; 8]);
     }
+    registers.truncate(end);
 }
 
 impl<'a> Run<'a> {
@@ -94,7 +83,7 @@ impl<'a> Run<'a> {
             return Err(Error::depth_limit(meter.limits().depth));
         }
         meter.steps(procedure.code.len() + size / 8)?;
-        make_room(&mut self.registers, size, meter)?;
+        make_room(&mut self.registers, size.next_multiple_of(8), meter)?;
         push(&mut self.callers, self.frame, meter)?;
 
         open_frame(&mut self.registers, size);
@@ -103,7 +92,6 @@ impl<'a> Run<'a> {
         (0..passed).for_each(|index| self.registers[base + 1 + index] = self.registers[arguments.start + index]);
         self.frame = Frame {
             program_number: closure.program,
-            procedure: closure.procedure as usize,
             base,
             result,
             ..Frame::main(program, procedure.code.start as usize)

@@ -162,11 +162,17 @@ impl<'a> Run<'a> {
         self.writer().push_str(text)
     }
 
+    #[inline(always)]
     pub(super) fn print(&mut self, value: Value<'a>, escape: Escape) -> Result<()> {
         if let (Some(text), Escape::None) = (value.as_text(), escape) {
             self.work.meter.scan(text.len())?;
             return self.writer().push_str(text);
         }
+        self.print_any(value, escape)
+    }
+
+    #[inline(never)]
+    fn print_any(&mut self, value: Value<'a>, escape: Escape) -> Result<()> {
         let notation = self.rules().notation;
         let mut out = Writer::output(self.around.out, self.around.start, self.work.meter.limits());
         self.escaper.print(value, escape, notation, &mut self.work, &mut out)

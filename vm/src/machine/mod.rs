@@ -19,7 +19,7 @@ mod search;
 mod state;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use host_call::HostCall;
 pub use log::Problem;
@@ -102,26 +102,41 @@ impl Machine {
     }
 
     /// Merges a record onto the end of `out`. One that fails or is omitted leaves `out` as it was.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, record: Value<'_>, feed: Option<&mut dyn Feed>, out: &mut String) -> Result<Outcome> {
-        let (start, mut meter) = (out.len(), Meter::new(&self.limits, self.cancelled.as_deref()));
         self.reused.log.problems.clear();
-        meter.poll()?;
-
-        let size = usize::from(self.program.image().procedures[0].registers);
+        let (start, mut fuel) = (out.len(), Meter::new(&self.limits, None).fuel);
         let mut frame = [Value::ABSENT; SMALL_FRAME];
         frame[0] = record;
         let mut pc = 0;
-        if size <= SMALL_FRAME {
-            let max_len = start.saturating_add(self.limits.output);
-            let (program, caches, fuel) = (&*self.program, &self.reused.caches, &mut meter.fuel);
-            let entry = Entry { program, caches, procedure: 0, pc, frame: &mut frame, fuel, max_len };
-            match self.reused.quick.run(entry, out) {
+        let is_cancelled = self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if !is_cancelled && self.reused.quick.fits(0, SMALL_FRAME) {
+            let (caches, max_len) = (&self.reused.caches, start.saturating_add(self.limits.output));
+            match self.reused.quick.run(Entry { caches, pc, frame: &mut frame, fuel: &mut fuel, max_len }, out) {
                 Exit::Ended => return Ok(Outcome::Merged),
                 Exit::At(stop) => pc = stop,
             }
         }
+        let outcome = self.finish(&frame, (pc, fuel), feed, out, start);
+        if !matches!(outcome, Ok(Outcome::Merged)) {
+            out.truncate(start);
+        }
+        outcome
+    }
 
+    /// Sets up the whole state of a run, to go on from where the quick tier has stopped.
+    #[inline(never)]
+    fn finish(
+        &mut self,
+        frame: &[Value<'_>],
+        (pc, fuel): (usize, u64),
+        feed: Option<&mut dyn Feed>,
+        out: &mut String,
+        start: usize,
+    ) -> Result<Outcome> {
+        let mut meter = Meter::new(&self.limits, self.cancelled.as_deref());
+        meter.fuel = fuel;
+        meter.poll()?;
         let work = Work::new(&self.arena, meter, self.conventions, &mut self.draft);
         let surroundings = Surroundings {
             main: &self.program,
@@ -133,19 +148,11 @@ impl Machine {
             out,
             start,
         };
-        let outcome = Run::finish(surroundings, work, record, &frame, pc, self.carries_state);
-        self.conclude(outcome, out, start)
-    }
-
-    #[inline(never)]
-    fn conclude(&mut self, outcome: Result<Outcome>, out: &mut String, start: usize) -> Result<Outcome> {
+        let outcome = Run::finish(surroundings, work, frame, pc, self.carries_state);
         self.state.commit(&mut self.reused.changes, outcome.is_ok());
         self.reused.release(&mut self.draft);
         // What a huge record took is freed now, since the next may be long in coming.
         self.arena.reset();
-        if !matches!(outcome, Ok(Outcome::Merged)) {
-            out.truncate(start);
-        }
         outcome
     }
 

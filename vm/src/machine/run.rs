@@ -29,7 +29,6 @@ const SPARE_REGISTERS: usize = 32;
 const KEPT_DRAFT_BYTES: usize = 1 << 20;
 
 /// What a machine keeps between records, so that they need not allocate it again.
-#[derive(Default)]
 pub(super) struct Reused {
     pub caches: Caches,
     pub quick: Quick,
@@ -42,13 +41,21 @@ pub(super) struct Reused {
 }
 
 impl Reused {
-    pub fn new(program: &Program) -> Self {
-        let mut reused = Self::default();
-        reused.adapt_to(program);
-        reused
+    pub fn new(program: &Arc<Program>) -> Self {
+        let mut caches = Caches::default();
+        caches.reset(program);
+        Self {
+            caches,
+            quick: Quick::new(program),
+            log: Log::default(),
+            changes: Changes::default(),
+            hasher: ahash::RandomState::new(),
+            fragments: Vec::new(),
+            fragment_numbers: AHashMap::new(),
+        }
     }
 
-    pub fn adapt_to(&mut self, program: &Program) {
+    pub fn adapt_to(&mut self, program: &Arc<Program>) {
         self.caches.reset(program);
         self.quick.link(program, false);
     }
@@ -111,11 +118,10 @@ pub(super) enum Flow<'a> {
 
 impl<'a> Run<'a> {
     /// Runs the main procedure from where the quick tier left it.
-    #[inline(never)]
+    #[inline]
     pub fn finish(
         around: Surroundings<'a>,
         work: Work<'a>,
-        record: Value<'a>,
         frame: &[Value<'a>],
         pc: usize,
         carries_state: bool,
@@ -126,7 +132,7 @@ impl<'a> Run<'a> {
         registers.extend_from_slice_copy(&frame[..size.min(frame.len())]);
         open_frame(&mut registers, size.saturating_sub(frame.len()));
         let mut run = Self {
-            record,
+            record: frame[0],
             escaper: Escaper::new(around.start),
             registers,
             frame: Frame::main(around.main, pc),
@@ -196,10 +202,10 @@ impl<'a> Run<'a> {
     #[inline(never)]
     fn run_quickly(&mut self) -> bool {
         let Reused { quick, caches, .. } = &*self.around.reused;
-        let Frame { program, procedure, pc, base, .. } = self.frame;
+        let Frame { pc, base, .. } = self.frame;
         let max_len = self.around.start.saturating_add(self.work.meter.limits().output);
         let (frame, fuel) = (&mut self.registers[base..], &mut self.work.meter.fuel);
-        let exit = quick.run(Entry { program, caches, procedure, pc, frame, fuel, max_len }, self.around.out);
+        let exit = quick.run(Entry { caches, pc, frame, fuel, max_len }, self.around.out);
         let Exit::At(pc) = exit else { return true };
         self.frame.pc = pc;
         false

@@ -223,7 +223,8 @@ impl<'a> Value<'a> {
 
     #[inline]
     pub fn as_list(self) -> Option<&'a [Value<'a>]> {
-        if let Kind::List(items) = self.kind() { Some(items) } else { None }
+        // SAFETY: as in `kind`. A list has no flags, so its low byte is its tag.
+        (self.meta as u8 == LIST as u8).then(|| unsafe { slice::from_raw_parts(self.data.cast(), self.len()) })
     }
 
     #[inline]

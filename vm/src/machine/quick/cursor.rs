@@ -14,17 +14,26 @@ use super::Step;
 use super::thread::Vm;
 use crate::value::{Block, PADDING};
 
-/// For each number below 1,000: its digits, then in the last byte how many they are.
-static DIGITS: [[u8; 4]; 1000] = {
+/// Each number below 1,000 in three digits, and a spare byte.
+static THREE_DIGITS: [[u8; 4]; 1000] = {
     let mut table = [[0; 4]; 1000];
     let mut number = 0;
     while number < 1000 {
-        let [hundreds, tens, ones] =
-            [b'0' + (number / 100) as u8, b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8];
-        table[number] = match number {
-            0..10 => [ones, 0, 0, 1],
-            10..100 => [tens, ones, 0, 2],
-            _ => [hundreds, tens, ones, 3],
+        table[number] = [b'0' + (number / 100) as u8, b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8, 0];
+        number += 1;
+    }
+    table
+};
+
+/// The same with no leading zeros, and in the last byte how many digits are left.
+static DIGITS: [[u8; 4]; 1000] = {
+    let mut table = THREE_DIGITS;
+    let mut number = 0;
+    while number < 1000 {
+        table[number] = match table[number] {
+            [b'0', b'0', ones, _] => [ones, 0, 0, 1],
+            [b'0', tens, ones, _] => [tens, ones, 0, 2],
+            [hundreds, tens, ones, _] => [hundreds, tens, ones, 3],
         };
         number += 1;
     }
@@ -121,18 +130,18 @@ impl<'o> Cursor<'o> {
         true
     }
 
-    /// Gives false for a number below zero, or of more than three digits.
+    /// Gives false for a number below zero, or of more than six digits.
     #[inline(always)]
-    pub fn small_int(&mut self, number: i64) -> bool {
-        DIGITS.get(number as usize).is_some_and(|digits| self.put(digits, digits[3].into()))
-    }
-
-    #[inline(always)]
-    pub fn int(&mut self, number: i64) -> bool {
-        if !(1000..1_000_000).contains(&number) {
-            return self.small_int(number) || self.text(itoa::Buffer::new().format(number));
+    pub fn short_int(&mut self, number: i64) -> bool {
+        let leading = |out: &mut Self, number| {
+            DIGITS.get(number).is_some_and(|digits: &[u8; 4]| out.put(digits, digits[3].into()))
+        };
+        let number = number as usize;
+        if number < 1000 {
+            return leading(self, number);
         }
-        let last = [number / 100 % 10, number / 10 % 10, number % 10].map(|digit| b'0' + digit as u8);
-        self.attempt(|out| out.small_int(number / 1000) && out.put(&last, last.len()))
+        cold_path();
+        number < 1_000_000
+            && self.attempt(|out| leading(out, number / 1000) && out.put(&THREE_DIGITS[number % 1000], 3))
     }
 }

@@ -30,7 +30,7 @@ macro_rules! specialise {
     };
 }
 
-pub(super) fn step(program: &Program, pc: usize, is_portable: bool) -> Step {
+pub(super) fn step(program: &Program, pc: usize, registers: u16, is_portable: bool) -> Step {
     let code = &program.image().code;
     let mut step = Step {
         handler: stop,
@@ -45,6 +45,7 @@ pub(super) fn step(program: &Program, pc: usize, is_portable: bool) -> Step {
         word: 0,
         number: 0,
         jumps_if: 0,
+        registers,
         is_html: false,
         is_worth_entering: false,
     };

@@ -16,6 +16,7 @@ mod scan;
 mod thread;
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use crate::program::Program;
 use crate::value::{PADDING, Slot};
@@ -27,10 +28,8 @@ pub(super) use thread::{Entry, Exit};
 const MAX_TEXT: usize = 1024;
 
 /// A program's instructions, linked for one machine.
-#[derive(Default)]
 pub(super) struct Quick {
-    /// The id of the program.
-    program: Option<u64>,
+    program: Arc<Program>,
     /// One for each instruction.
     steps: Vec<Step>,
     needles: Needles,
@@ -58,18 +57,35 @@ struct Step {
     number: i16,
     /// A bit each for less, equal and greater, set if that outcome jumps.
     jumps_if: u8,
+    /// The size of the procedure's frame.
+    registers: u16,
     /// The detour would only escape a text for HTML.
     is_html: bool,
     is_worth_entering: bool,
 }
 
 impl Quick {
+    pub fn new(program: &Arc<Program>) -> Self {
+        let mut quick = Self { program: Arc::clone(program), steps: Vec::new(), needles: Needles::default() };
+        quick.link(program, false);
+        quick
+    }
+
     /// With `is_portable`, no handler needs more than every processor has.
-    pub fn link(&mut self, program: &Program, is_portable: bool) {
-        self.program = Some(program.id());
-        self.needles = Needles::new(program.image().needles);
+    pub fn link(&mut self, program: &Arc<Program>, is_portable: bool) {
+        (self.program, self.needles) = (Arc::clone(program), Needles::new(program.image().needles));
         self.steps.clear();
-        self.steps.extend((0..program.image().code.len()).map(|pc| link::step(program, pc, is_portable)));
+        self.steps.reserve(program.image().code.len());
+        for procedure in &program.image().procedures {
+            let link = |pc| link::step(program, pc as usize, procedure.registers, is_portable);
+            self.steps.extend(procedure.code.clone().map(link));
+        }
+    }
+
+    /// Whether the instruction's procedure needs no more registers than these.
+    #[inline]
+    pub fn fits(&self, pc: usize, registers: usize) -> bool {
+        usize::from(self.steps[pc].registers) <= registers
     }
 
     /// Whether this instruction is likely to start enough quick ones to pay for leaving the other tier.

@@ -38,7 +38,7 @@ pub(super) fn print_unless<'q, const WIDTH: usize, const VIA: u8, const SCAN: bo
 fn short(value: Value<'_>, holds_needle: impl FnOnce(Block<'_>) -> bool, out: &mut Cursor<'_>) -> bool {
     match value.as_block() {
         Some(block) => !holds_needle(block) && out.block(block),
-        None => value.as_int().is_some_and(|number| out.small_int(number)),
+        None => value.as_int().is_some_and(|number| out.short_int(number)),
     }
 }
 
@@ -52,7 +52,7 @@ pub(super) fn print_other<'q, const VIA: u8, const SCAN: bool>(
 ) -> Pause<'q> {
     let value = follow::<VIA>(at, vm).unwrap_or(Value::ABSENT);
     let is_printed = match value.kind() {
-        Kind::Int(number) => out.int(number),
+        Kind::Int(number) => out.text(itoa::Buffer::new().format(number)),
         Kind::Text(text) if text.len() > MAX_TEXT => false,
         Kind::Text(text) if SCAN && at.is_html && !value.is_escaped() => {
             out.attempt(|out| html_pieces(text, |piece| out.text(piece).then_some(()).ok_or(())).is_ok())

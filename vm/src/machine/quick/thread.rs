@@ -12,7 +12,7 @@ use super::super::cache::Caches;
 use super::cursor::{self, Cursor, Mark};
 use super::scan::Needles;
 use super::{Quick, Step};
-use crate::program::{Op, Program};
+use crate::program::Op;
 use crate::value::Value;
 
 /// Rust does not promise to turn a last call into a jump, so a chain of handlers returns after this many. That bounds
@@ -24,9 +24,7 @@ pub(super) type Handler = for<'q, 'a> fn(At<'q>, Vm<'q, 'a>, Cursor<'q>) -> Paus
 
 /// Where a run of quick instructions starts.
 pub(in crate::machine) struct Entry<'e, 'a> {
-    pub program: &'e Program,
     pub caches: &'e Caches,
-    pub procedure: usize,
     pub pc: usize,
     pub frame: &'e mut [Value<'a>],
     pub fuel: &'e mut u64,
@@ -44,16 +42,13 @@ pub(in crate::machine) enum Exit {
 
 impl Quick {
     /// # Panics
-    /// Unless the program is the linked one, `pc` is in the procedure, and the frame is as large as that needs.
+    /// Unless `pc` is an instruction, and the frame is as large as its procedure needs.
     #[inline(always)]
     pub fn run(&self, entry: Entry<'_, '_>, out: &mut String) -> Exit {
-        let Entry { program, caches, procedure, pc, frame, fuel, max_len } = entry;
-        let procedure = &program.image().procedures[procedure];
-        assert!(self.program == Some(program.id()) && frame.len() >= procedure.registers.into());
-        assert!((procedure.code.start as usize..procedure.code.end as usize).contains(&pc));
-
+        let Entry { caches, pc, frame, fuel, max_len } = entry;
+        assert!(self.fits(pc, frame.len()));
         let (fuel, is_stopped) = (Cell::from_mut(fuel), Cell::new(false));
-        let shared = Shared { quick: self, program, caches, fuel, is_stopped, registers: frame.len() };
+        let shared = Shared { quick: self, caches, fuel, is_stopped, registers: frame.len() };
         let mut step = self.steps.as_ptr().wrapping_add(pc);
         loop {
             let vm = Vm { frame: frame.as_mut_ptr(), shared: &shared };
@@ -73,7 +68,6 @@ impl Quick {
 /// What few handlers need.
 struct Shared<'q> {
     quick: &'q Quick,
-    program: &'q Program,
     caches: &'q Caches,
     fuel: &'q Cell<u64>,
     is_stopped: Cell<bool>,
@@ -142,14 +136,14 @@ impl<'q> At<'q> {
 
     /// The instruction that this step was linked from.
     pub fn op(self, vm: Vm<'q, '_>) -> &'q Op {
-        &vm.shared.program.image().code[vm.shared.pc(self.step)]
+        &vm.shared.quick.program.image().code[vm.shared.pc(self.step)]
     }
 
     /// Goes on with the plain code for this step: its detour, or else the instruction itself in the other tier.
     #[cold]
     #[inline(never)]
     pub fn detour(self, vm: Vm<'q, '_>, out: Cursor<'q>) -> Pause<'q> {
-        let Shared { quick, program, .. } = vm.shared;
+        let (quick, program) = (vm.shared.quick, &vm.shared.quick.program);
         match *self.op(vm) {
             Op::QuickPrint { route, .. } | Op::QuickTextJump { route, .. } | Op::QuickIntJump { route, .. } => {
                 let detour = program.image().keys[route.key.index()].detour;
@@ -207,14 +201,14 @@ impl<'q, 'a> Vm<'q, 'a> {
     pub fn text(self, step: &Step) -> &'q str {
         let range = step.text_start as usize..step.text_start as usize + step.text_len as usize;
         // SAFETY: the text is whole characters of the pool (1).
-        unsafe { self.shared.program.image().pool.get_unchecked(range) }
+        unsafe { self.shared.quick.program.image().pool.get_unchecked(range) }
     }
 
     /// A step's text and what follows it in the pool, `N` bytes in all.
     #[inline(always)]
     pub fn pooled<const N: usize>(self, step: &Step) -> Option<&'q [u8; N]> {
         let start = step.text_start as usize;
-        self.shared.program.image().pool.as_bytes().get(start..start + N)?.try_into().ok()
+        self.shared.quick.program.image().pool.as_bytes().get(start..start + N)?.try_into().ok()
     }
 
     #[inline(always)]

@@ -23,7 +23,9 @@ pub(crate) fn write_date(moment: Moment, format: &str, out: &mut Writer<'_>) -> 
 }
 
 /// Writes the code that follows a `%`, and says whether it is one of those known here.
-#[inline]
+///
+/// Inlined into the loop above, it would have every code worked out ahead of that loop.
+#[inline(never)]
 pub(crate) fn write_common_code(code: u8, civil: DateTime, out: &mut Writer<'_>) -> Result<bool> {
     let month = || MONTHS[civil.month() as usize - 1];
     let weekday = || civil.weekday().to_sunday_zero_offset();
@@ -50,7 +52,7 @@ pub(crate) fn write_common_code(code: u8, civil: DateTime, out: &mut Writer<'_>)
 }
 
 /// Writes a number of at most four digits.
-#[inline(always)]
+#[inline]
 fn write_padded(number: i16, width: usize, fill: char, out: &mut Writer<'_>) -> Result<()> {
     // A pair of digits, and a year, are by far the most common.
     let mut pair = |number: i16| {

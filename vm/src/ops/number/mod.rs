@@ -5,7 +5,7 @@ mod scientific;
 mod spelled;
 
 pub(crate) use numeral::Numeral;
-pub(crate) use scientific::Scientific;
+pub(crate) use scientific::{POWERS, Scientific};
 pub(crate) use spelled::{ambiguous, spelled};
 
 use std::cmp::Ordering;

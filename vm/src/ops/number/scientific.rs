@@ -87,7 +87,7 @@ impl Scientific {
     }
 }
 
-const POWERS: [u128; 23] = {
+pub(crate) const POWERS: [u128; 23] = {
     let mut powers = [1; 23];
     let mut index = 1;
     while index < powers.len() {
