@@ -3,6 +3,7 @@
 mod analysis;
 mod columns;
 mod extensions;
+mod filters_page;
 mod limits;
 mod messages;
 

@@ -1,10 +1,10 @@
-//! Runs the benchmarks and prints their tables.
+//! Runs the benchmarks and prints their tables. The first is also drawn, in `target/data/speed.svg`.
 //!
 //!     table [SECTION]...                  all sections, or those named
 //!     table count SECTION CONTEST ENGINE  ten passes of one entrant, for an instruction counter
 
 use mergemill_benches::contest::Contest;
-use mergemill_benches::{contests, jobs};
+use mergemill_benches::{chart, contests, data, jobs};
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -33,6 +33,9 @@ fn run_alone(section: &str, contest: &str, engine: &str) -> Option<()> {
 
 fn print_table(section: &str, mut contests: Vec<Contest>) {
     let columns: Vec<Vec<f64>> = contests.iter_mut().map(Contest::measure).collect();
+    if section == "record" {
+        std::fs::write(data::scratch("speed.svg"), chart::svg(&contests, &columns)).expect("a file");
+    }
     let names: Vec<&str> = contests.iter().map(|contest| &*contest.name).collect();
     println!("\n## {section}\n\n| | {} |\n|---|{}", names.join(" | "), "---:|".repeat(names.len()));
     for (row, entrant) in contests[0].entrants.iter().enumerate() {

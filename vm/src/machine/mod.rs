@@ -91,11 +91,6 @@ impl Machine {
         (self.program, self.host) = (program, host);
     }
 
-    /// Forgoes the vector instructions that only some processors have, so that tests can compare the two ways.
-    pub fn use_portable_vectors(&mut self) {
-        self.reused.quick.link(&self.program, true);
-    }
-
     #[inline]
     pub fn program(&self) -> &Arc<Program> {
         &self.program

@@ -94,3 +94,6 @@ impl Quick {
         self.steps[pc].is_worth_entering
     }
 }
+
+#[cfg(test)]
+mod tests;
