@@ -126,6 +126,7 @@ fn by_meaning<'a>(
         return Ok(Some(order));
     }
     match (one.is_whole, other.is_whole) {
+        (true, false) if purpose == Purpose::Equality && left.as_text().is_some() && is_word(right) => {}
         (true, false) => doubt(left, right, purpose, work),
         (false, true) => doubt(right, left, purpose, work),
         _ => {}
@@ -133,6 +134,12 @@ fn by_meaning<'a>(
     let numbers = both((one.value, one.number), (other.value, other.number), number::ambiguous)?;
     // `12 Elm St` and `12 Oak Ave` tie as numbers, and are told apart as texts.
     Ok(numbers.map(|(left, right)| left.compare(right)).filter(|order| order.is_ne() || one.is_whole || other.is_whole))
+}
+
+/// A text with no digit, which is not from a table. Asking whether a text is such a word, as in `zip == 'none'`, is
+/// no mistake. `quick-text-jump` counts on that raising no doubt.
+fn is_word(value: Value<'_>) -> bool {
+    !value.is_cell() && value.as_text().is_some_and(|text| !text.bytes().any(|byte| byte.is_ascii_digit()))
 }
 
 /// Doubts a text that is compared with a number, unless it is a marker that the template asks after: `qty == ''`.
@@ -257,6 +264,8 @@ mod tests {
             (cell("n/a"), text("3"), true),
             (text("12px"), Value::int(12), true),
             (cell("17"), text("n/a"), false),
+            (text("17"), text("none"), false),
+            (text("none"), text("17"), true),
             (Value::int(17), text(""), false),
             (cell("a"), text("b"), false),
         ] {
