@@ -147,7 +147,7 @@ pub fn is_bundle(path: &Path) -> bool {
 
 /// The start of a regular file. A pipe gives nothing, since what is read from one is gone.
 pub fn sniff(path: &Path) -> Vec<u8> {
-    let mut start = Vec::new();
+    let mut start = Vec::with_capacity(SNIFFED_BYTES as usize);
     if path.is_file() {
         // If it cannot be read, the real attempt will say why.
         let _ = File::open(path).and_then(|file| file.take(SNIFFED_BYTES).read_to_end(&mut start));
@@ -218,8 +218,8 @@ pub fn input_path(argument: &Path) -> &Path {
 
 /// The files that a template was compiled from. Those in a bundle are only names.
 pub fn template_files(path: &Path, template: &Template) -> Vec<PathBuf> {
-    let mut files = vec![path.to_owned()];
-    if !is_bundle(path) {
+    let mut files = vec![input_path(path).to_owned()];
+    if template.includes().next().is_some() && !is_bundle(path) {
         files.extend(template.includes().map(PathBuf::from));
     }
     files

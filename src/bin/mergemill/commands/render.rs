@@ -1,6 +1,7 @@
 //! `mergemill render`: runs the job.
 
 use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -22,8 +23,7 @@ pub fn render(args: &args::Job) -> Result<Status> {
     let mut bar = (is_on_terminal && !shares_terminal && !args.run.quiet).then(Bar::new);
     let written = Arc::new(AtomicU64::new(0));
     let interrupt = Interrupt::watch();
-    // A batch of files may take long on a slow disk, but it ends, and then their count is exact.
-    if !matches!(target, Target::Files { .. }) {
+    if may_get_stuck(target, args) {
         let (skip, written) = (args.data.skip.unwrap_or(0), Arc::clone(&written));
         signals::give_up_if_stuck(move || summary::abandoned(skip, written.load(Ordering::Relaxed)));
     }
@@ -51,6 +51,28 @@ pub fn render(args: &args::Job) -> Result<Status> {
             Ok(Status::of(stopped.error()))
         }
     }
+}
+
+/// Whether the job writes to a pipe or opens one, which can block for ever. Watching for that costs a thread.
+fn may_get_stuck(target: Target<'_>, args: &args::Job) -> bool {
+    let output = match target {
+        Target::Stdout => Path::new("/dev/stdout"),
+        Target::File(path) => path,
+        // A batch of files may take long on a slow disk, but it ends, and then their count is exact.
+        Target::Files { .. } => return false,
+    };
+    args.data.files.iter().map(PathBuf::as_path).chain([output]).any(is_pipe)
+}
+
+#[cfg(unix)]
+fn is_pipe(path: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    path.metadata().is_ok_and(|found| found.file_type().is_fifo() || found.file_type().is_socket())
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_path: &Path) -> bool {
+    false
 }
 
 fn is_broken_pipe(error: &Error) -> bool {
