@@ -7,7 +7,7 @@ use mergemill_vm::ops;
 use mergemill_vm::value::{LooseMatch, Shape};
 
 use super::misses;
-use crate::{Detected, Summary, Template};
+use crate::{Detected, Dialect, Summary, Template};
 
 /// A near match costs a pass over the keys, so only the first missing names get one.
 const MAX_SUGGESTIONS: usize = 50;
@@ -108,6 +108,7 @@ pub(super) fn hold_against(templates: &[Template], detected: Detected, keys: &Sh
                 (is_used[one], is_used[other]) = (true, true);
                 Found::Ambiguous(key(one), key(other))
             }
+            Some(LooseMatch::None) if keys.is_empty() && run.records() == 0 => Found::Unknown,
             Some(LooseMatch::None) => {
                 let near = suggestions.next().and_then(|_| nearest(first_step(&need), keys.keys()));
                 Found::Missing { nearest: near.map(str::to_owned) }
@@ -115,6 +116,9 @@ pub(super) fn hold_against(templates: &[Template], detected: Detected, keys: &Sh
         };
         need.is_optional &= !was_missed || matches!(found, Found::Column { .. });
         needs.push(publish(&need, found));
+    }
+    if keys.is_table() && template.dialect() == Dialect::Mustache && sections_are_cells(&needs) {
+        needs.iter_mut().for_each(|need| need.is_optional = false);
     }
     // What is left are paths from a loop's variable or a parameter.
     misses.dedup_by_key(|miss| miss.name);
@@ -124,6 +128,13 @@ pub(super) fn hold_against(templates: &[Template], detected: Detected, keys: &Sh
     }
     let unused = keys.keys().zip(is_used).filter(|&(key, is_used)| !is_used && !key.is_empty());
     SourceReport { detected: Some(detected), needs, unused: unused.map(|(key, _)| key.to_owned()).collect() }
+}
+
+/// A cell has no keys, so in its section a name must be a column, even if no record enters that section.
+fn sections_are_cells(needs: &[Need]) -> bool {
+    needs
+        .iter()
+        .all(|need| matches!(need.found, Found::Column { .. }) || (need.is_printed && need.found != Found::Global))
 }
 
 /// An exact key wins, then a global, for which this gives `None`, then a column under another spelling.

@@ -69,7 +69,7 @@ fn compiling_gives_the_same_bytes_or_no_file() {
     sandbox.sh("mergemill compile a -o 1.mmb && mergemill compile \"$PWD/b\" -o 2.mmb && cmp 1.mmb 2.mmb").exits(0);
     sandbox.run("compile a bad -o 1.mmb").exits(1).says("bad:1:");
     sandbox.run("compile a b -o 1.mmb").exits(1).says("would both be `t`");
-    sandbox.sh("cmp 1.mmb 2.mmb").exits(0);
+    sandbox.sh("mergemill compile a -o - | cmp 1.mmb -").exits(0);
 }
 
 #[test]

@@ -36,6 +36,15 @@ fn a_printed_name_must_be_in_every_record_in_every_dialect() {
 #[test]
 fn a_name_in_a_branch_not_taken_is_held_against_the_header() {
     with(&[("t", "«if id == 9»«nope»«endif»")]).run("check t people.csv").exits(1).lists("MISSING");
+    let sandbox =
+        with(&[("a.mustache", "{{#v}}{{nope}}{{/v}}"), ("b.mustache", "{{#w}}{{w}}{{/w}}"), ("d.csv", "n,v\n1,\n")]);
+    sandbox.run("check a.mustache d.csv").exits(1).lists("MISSING");
+    sandbox.run("check b.mustache d.csv").exits(0);
+}
+
+#[test]
+fn a_list_of_no_records_lacks_nothing() {
+    with(&[("t", "«id»"), ("d.json", "[]")]).run("check t d.json").exits(0).lists("would merge 0 records");
 }
 
 #[test]

@@ -34,6 +34,7 @@ fn a_wrong_command_line_gives_status_2() {
         "render t --output-each b --output-format jsonl",
         "render t --between a --output-format jsonl",
         "render t -o a --rejects ./a",
+        "render t --rejects -",
         "compile t",
         "fill - -",
         "completions dos",

@@ -31,6 +31,9 @@ impl<'a> Target<'a> {
                 "for a file per record, use `--output-each`",
             ));
         }
+        if output.rejects.as_deref() == Some(Path::new("-")) {
+            return Err(usage("`--rejects` cannot go to standard output", "name a file"));
+        }
         let existing = if output.overwrite { Existing::Overwrite } else { Existing::Refuse };
         Ok(match (&output.output_each, output.output.as_deref()) {
             (Some(pattern), _) => Self::Files { pattern, existing },

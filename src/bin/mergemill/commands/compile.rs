@@ -5,7 +5,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use mergemill::{Bundle, Error, ErrorKind, Result, Template, WholeFile};
+use mergemill::{Bundle, Error, ErrorKind, Result, Template};
 
 use crate::args::Compile;
 use crate::diagnostics::{self, count};
@@ -36,7 +36,7 @@ pub fn compile(args: &Compile) -> Result<Status> {
     for (name, (_, template)) in &templates {
         bundle.add(name, template)?;
     }
-    super::save(WholeFile::create(&args.output)?.protect(inputs)?, &args.output, &bundle.to_bytes()?)?;
+    super::save(&args.output, &bundle.to_bytes()?, inputs)?;
     if !args.quiet {
         diagnostics::warnings(&templates.values().flat_map(|(_, template)| template.warnings()).collect::<Vec<_>>(), 0);
         let compiled = count(templates.len() as u64, "template");

@@ -31,13 +31,8 @@ pub fn fill(args: &args::Fill) -> Result<Status> {
     if !args.quiet {
         diagnostics::warnings(&warnings, 0);
     }
-    match args.output.as_deref().filter(|path| !target::is_stdout(path)) {
-        Some(path) => {
-            let inputs = files.map(|path| setup::input_path(path));
-            save(WholeFile::create(path)?.protect(inputs)?, path, filled.as_bytes())?;
-        }
-        None => print(filled.as_bytes())?,
-    }
+    let output = args.output.as_deref().unwrap_or(Path::new("-"));
+    save(output, filled.as_bytes(), files.map(|path| setup::input_path(path)))?;
     Ok(Status::Success)
 }
 
@@ -70,7 +65,12 @@ fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
-fn save(mut file: WholeFile, path: &Path, bytes: &[u8]) -> Result<()> {
+/// Writes to standard output, or to a file that appears whole and replaces none of `inputs`.
+fn save(path: &Path, bytes: &[u8], inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+    if target::is_stdout(path) {
+        return print(bytes);
+    }
+    let mut file = WholeFile::create(path)?.protect(inputs)?;
     let failure = |cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display()));
     file.write_all(bytes).map_err(failure)?;
     file.commit()
