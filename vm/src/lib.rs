@@ -2,6 +2,7 @@
 //!
 //! - [`value`]: what registers hold, and the arena that it lives in.
 //! - [`program`]: the instruction set, with its verifier and disassembler.
+//! - [`wire`]: how a program is stored in a bundle.
 //! - [`machine`]: the interpreter.
 //! - [`ops`], [`filters`], [`escape`]: what instructions do to values.
 //!
@@ -16,6 +17,7 @@ pub mod machine;
 pub mod ops;
 pub mod program;
 pub mod value;
+pub mod wire;
 pub mod work;
 
 pub use error::{Error, ErrorKind, Result};

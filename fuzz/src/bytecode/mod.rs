@@ -7,8 +7,10 @@ mod draw;
 use std::sync::LazyLock;
 
 use mergemill::{Bundle, Dialect, Source};
+use mergemill_compiler::{Facts, Note};
 use mergemill_vm::program::{Constant, Image, Key, Label, Op, Procedure, Program, Str};
 use mergemill_vm::value::PADDING;
+use mergemill_vm::wire;
 
 use crate::bundle::{ENGINE, mended};
 use crate::host;
@@ -85,9 +87,10 @@ fn procedure(choices: &mut Choices<'_>, image: &mut Image) -> Procedure {
 struct Carrier {
     /// All before the length of the code, which is the last thing in a bundle.
     container: Vec<u8>,
-    before_image: Vec<u8>,
+    functions: u32,
+    sources: Vec<usize>,
     image: Image,
-    after_image: Vec<u8>,
+    facts: Facts,
 }
 
 impl Carrier {
@@ -95,14 +98,12 @@ impl Carrier {
         let bytes = bundle_of(&Case::read(dialect, text).compile(false).unwrap()).unwrap();
         let holds_length = |&at: &usize| bytes[at..at + 4] == ((bytes.len() - at - 4) as u32).to_le_bytes();
         let (container, code) = bytes.split_at((0..bytes.len() - 4).find(holds_length).unwrap());
-        let (_, from_image): ((u32, Vec<usize>), _) = postcard::take_from_bytes(&code[4..]).unwrap();
-        let (image, after_image) = postcard::take_from_bytes(from_image).unwrap();
-        let before_image = code[4..code.len() - from_image.len()].to_vec();
-        Self { container: container.to_vec(), before_image, image, after_image: after_image.to_vec() }
+        let (functions, sources, image, facts, _): (_, _, _, _, Vec<Note>) = wire::from_bytes(&code[4..]).unwrap();
+        Self { container: container.to_vec(), functions, sources, image, facts }
     }
 
     fn holding(&self, image: &Image) -> Vec<u8> {
-        let code = [&self.before_image[..], &postcard::to_stdvec(image).unwrap(), &self.after_image].concat();
+        let code = wire::to_bytes(&(self.functions, &self.sources, image, &self.facts, Vec::<Note>::new())).unwrap();
         mended([&self.container[..], &(code.len() as u32).to_le_bytes(), &code].concat())
     }
 }

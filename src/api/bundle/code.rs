@@ -1,10 +1,8 @@
 //! A template's bytecode, in a form that only releases with the same instruction set read.
 
-use std::mem::take;
-
 use mergemill_compiler::{Compiled, Facts, Note};
-use mergemill_vm::program::{Image, Label, Program, Source, Span};
-use serde::{Deserialize, Serialize};
+use mergemill_vm::program::{Image, Program, Source};
+use mergemill_vm::wire;
 
 use super::container::Container;
 use crate::{Engine, Template};
@@ -26,35 +24,16 @@ const fn fnv(mut hash: u64, text: &str) -> u64 {
     hash
 }
 
-/// The image's pool and spans stand apart as plain bytes, which are far quicker to read than through serde.
-#[derive(Serialize, Deserialize)]
-struct Stored<'b> {
-    /// The mark of the engine's functions.
-    functions: u32,
-    /// The positions of the image's sources among the container's files.
-    sources: Vec<usize>,
-    pool: &'b [u8],
-    spans: &'b [u8],
-    image: Image,
-    facts: Facts,
-    warnings: Vec<Note>,
-}
+/// The engine's functions, the positions of the sources among the files, the image less its sources, and the rest.
+type Stored = (u32, Vec<usize>, Image, Facts, Vec<Note>);
 
 /// Gives nothing where a source has no position. The template is then compiled again when it is loaded.
 pub(super) fn encode(template: &Template, position: impl Fn(&Source) -> Option<usize>) -> Option<Vec<u8>> {
     let mut image = template.program().image().clone();
-    let sources = take(&mut image.sources).iter().map(position).collect::<Option<_>>()?;
-    let (pool, spans) = (take(&mut image.pool), take(&mut image.spans).into_iter().flat_map(span_to_bytes));
-    let stored = Stored {
-        functions: template.context().engine.0.functions.mark,
-        sources,
-        pool: pool.as_bytes(),
-        spans: &spans.flatten().collect::<Vec<_>>(),
-        image,
-        facts: template.facts().clone(),
-        warnings: template.notes().to_vec(),
-    };
-    postcard::to_stdvec(&stored).ok()
+    let sources = std::mem::take(&mut image.sources).iter().map(position).collect::<Option<_>>()?;
+    let mark = template.context().engine.0.functions.mark;
+    let stored: Stored = (mark, sources, image, template.facts().clone(), template.notes().to_vec());
+    wire::to_bytes(&stored)
 }
 
 /// The verified program, unless it was made for another instruction set or other functions, or is unsound.
@@ -62,14 +41,11 @@ pub(super) fn decode(code: &[u8], container: &Container, engine: &Engine) -> Opt
     if container.instruction_set != INSTRUCTION_SET {
         return None;
     }
-    let (stored, rest) = postcard::take_from_bytes(code).ok()?;
-    let Stored { functions, sources, pool, spans, mut image, facts, warnings } = stored;
-    if functions != engine.0.functions.mark || !rest.is_empty() {
+    let (mark, sources, mut image, facts, warnings): Stored = wire::from_bytes(code)?;
+    if mark != engine.0.functions.mark {
         return None;
     }
-    image.pool = simdutf8::basic::from_utf8(pool).ok()?.to_owned();
-    image.spans = spans.as_chunks().0.as_chunks().0.iter().map(span_from_bytes).collect();
-    image.sources = Vec::with_capacity(sources.len().min(container.files));
+    image.sources.reserve_exact(sources.len());
     let mut room = 2 * mergemill_compiler::tree::MAX_SOURCE_BYTES;
     for index in sources {
         let file = container.file(index).ok()?;
@@ -78,13 +54,4 @@ pub(super) fn decode(code: &[u8], container: &Container, engine: &Engine) -> Opt
         image.sources.push(Source { name: file.name.to_owned(), text: file.text.to_owned() });
     }
     Some(Compiled { program: Program::verify(image).ok()?, facts, warnings })
-}
-
-fn span_to_bytes((Label(first), Span { source, start, end }): (Label, Span)) -> [[u8; 4]; 4] {
-    [first, source, start, end].map(u32::to_le_bytes)
-}
-
-fn span_from_bytes(words: &[[u8; 4]; 4]) -> (Label, Span) {
-    let [first, source, start, end] = words.map(u32::from_le_bytes);
-    (Label(first), Span { source, start, end })
 }

@@ -43,7 +43,8 @@ impl Functions {
     /// Ends the registration.
     pub fn seal(&mut self) {
         if !self.bodies.is_empty() {
-            self.mark = crc32fast::hash(&postcard::to_stdvec(&(&self.signatures, &self.commands)).unwrap_or_default());
+            let seen = vm::wire::to_bytes(&(&self.signatures, Vec::from_iter(&self.commands)));
+            self.mark = crc32fast::hash(&seen.expect("lists of names fit the format"));
         }
     }
 
