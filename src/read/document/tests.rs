@@ -201,6 +201,12 @@ mod toml {
     }
 
     #[test]
+    fn a_files_line_ends_do_not_change_its_strings() {
+        assert_eq!(read(Syntax::Toml, "a = '''\r\nb\r\nc'''\r\n"), r#"{"a":"b\nc"}"#);
+        assert!(read(Syntax::Toml, "a = 1\r\nb = ?").starts_with("11: "));
+    }
+
+    #[test]
     fn err_null_cannot_be_written() {
         assert_eq!(convert(Syntax::Json, r#"{"a":null}"#, Syntax::Toml), "`a` is null, which TOML cannot hold");
     }
@@ -231,6 +237,14 @@ mod yaml {
     fn merges_under_a_maps_own_keys() {
         let text = "- &a {x: 1, y: 1}\n- &b {y: 2, z: 2}\n- {<<: [*a, *b], x: 3, '<<': 4}";
         assert_eq!(read(Syntax::Yaml, text), r#"[{"x":1,"y":1},{"y":2,"z":2},{"y":1,"z":2,"x":3,"<<":4}]"#);
+    }
+
+    #[test]
+    fn its_own_tags_may_be_spelt_out() {
+        let text = "[!<tag:yaml.org,2002:str> 1, {!!merge <<: {a: 1}}, ! [2], !!seq [3]]";
+        assert_eq!(read(Syntax::Yaml, text), r#"["1",{"a":1},[2],[3]]"#);
+        assert!(read(Syntax::Yaml, "!!str [a]").ends_with("a list or map is no `!!str`"));
+        assert!(read(Syntax::Yaml, "!!seq a").ends_with("`a` is no `!!seq`"));
     }
 
     #[test]

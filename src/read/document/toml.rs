@@ -14,6 +14,15 @@ use super::Malformed;
 const PARSER_STACK: usize = 6 << 20;
 
 pub(super) fn parse<'a>(text: &str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
+    // The parser keeps CR LF in a string of several lines. Errors need the offsets of the text as it is.
+    let has_pairs = text.contains("\r\n") && !text.contains("\r\r");
+    has_pairs
+        .then(|| parse_as_is(&text.replace("\r\n", "\n"), arena).ok())
+        .flatten()
+        .map_or_else(|| parse_as_is(text, arena), Ok)
+}
+
+fn parse_as_is<'a>(text: &str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
     stacker::maybe_grow(PARSER_STACK, 2 * PARSER_STACK, || match DeTable::parse(text) {
         Ok(root) => table(root.get_ref(), arena, 1),
         Err(error) => {

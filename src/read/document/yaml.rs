@@ -92,7 +92,9 @@ impl<'a> Builder<'a> {
                 self.add(node, 0, offset);
             }
             Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) => {
-                tag.as_deref().map(|tag| core_tag(tag, offset)).transpose()?;
+                if let Some(name @ ("null" | "bool" | "int" | "float" | "str")) = tag_name(tag.as_deref(), offset)? {
+                    return Err(Malformed::new(offset, format!("a list or map is no `!!{name}`")));
+                }
                 if self.open.len() >= MAX_VALUE_DEPTH {
                     return Err(Malformed::too_deep(offset));
                 }
@@ -172,23 +174,29 @@ impl<'a> Builder<'a> {
         let as_text = self.arena.text(text);
         let is_plain = style == ScalarStyle::Plain && tag.is_none();
         let resolved = || resolve(text, self.arena);
-        let value = match tag.map(|tag| core_tag(tag, offset)).transpose()? {
+        let tag = tag_name(tag, offset)?;
+        let value = match tag {
             None if is_plain => resolved().unwrap_or(as_text),
             Some(name @ ("null" | "bool" | "int" | "float")) => resolved()
                 .and_then(|value| as_tagged(value, name))
                 .ok_or_else(|| Malformed::new(offset, format!("`{}` is no `!!{name}`", excerpt(text))))?,
+            Some(name @ ("seq" | "map")) => {
+                return Err(Malformed::new(offset, format!("`{}` is no `!!{name}`", excerpt(text))));
+            }
             _ => as_text,
         };
-        let is_merge_key = is_plain && text == "<<";
+        let is_merge_key = (is_plain && text == "<<") || tag == Some("merge");
         Ok(Node { value, spelling: as_text.as_text(), is_merge_key, size: 1 + text.len(), height: 0 })
     }
 }
 
 /// The name of one of YAML's own tags. Another program's tag is refused, since dropping it would change the meaning.
-fn core_tag(tag: &Tag, offset: usize) -> Result<&str, Malformed> {
+fn tag_name(tag: Option<&Tag>, offset: usize) -> Result<Option<&str>, Malformed> {
+    let Some(tag) = tag else { return Ok(None) };
     match (tag.handle.as_str(), tag.suffix.as_str()) {
-        ("", "!") | ("!", "") => Ok("str"),
-        (_, name) if tag.is_yaml_core_schema() => Ok(name),
+        ("", "!") | ("!", "") => Ok(Some("!")),
+        (_, name) if tag.is_yaml_core_schema() => Ok(Some(name)),
+        ("", whole) if let Some(name) = whole.strip_prefix("tag:yaml.org,2002:") => Ok(Some(name)),
         _ => Err(Malformed::new(offset, format!("the tag `{}` is unknown: remove it", excerpt(&tag.to_string())))),
     }
 }
