@@ -33,7 +33,7 @@ pub(super) fn check_text(len: usize) -> Result<()> {
 }
 
 /// Counts the memory that is held.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Budget {
     used: usize,
 }
@@ -46,6 +46,11 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+
+    /// Fails if that many items could not be held, and charges nothing.
+    pub fn check<T>(&self, count: usize) -> Result<()> {
+        self.clone().charge(count.saturating_mul(size_of::<T>()))
     }
 
     /// Charges for one entry of a list or map, with its texts.

@@ -1,6 +1,6 @@
 //! The zip archive of an xlsx or ods file.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use ahash::AHashMap;
 use mergemill_vm::Result;
@@ -9,6 +9,10 @@ use zip::ZipArchive;
 use super::damaged;
 use super::limits::{self, MAX_PARTS, MAX_UNPACKED_BYTES};
 use super::xml::Xml;
+
+const BUFFER_BYTES: usize = 64 << 10;
+/// A smaller sheet cannot have too many cells.
+const LARGE_PART_BYTES: u64 = 64 << 20;
 
 pub(super) struct Package<'b> {
     archive: ZipArchive<Cursor<&'b [u8]>>,
@@ -36,6 +40,23 @@ impl<'b> Package<'b> {
         self.indexes.contains_key(&key(name))
     }
 
+    /// A lower bound on how often a tag occurs in a part, found far sooner than by parsing it. A part that is
+    /// small, or that [`Package::read`] will refuse, gives 0.
+    pub fn count_roughly(&mut self, name: &str, tag: &str) -> usize {
+        let part = self.indexes.get(&key(name)).and_then(|&index| self.archive.by_index(index).ok());
+        let Some(part) = part.filter(|part| (LARGE_PART_BYTES..=MAX_UNPACKED_BYTES).contains(&part.size())) else {
+            return 0;
+        };
+        let size = part.size();
+        let (mut bytes, mut count) = (BufReader::with_capacity(BUFFER_BYTES, part.take(size)), 0);
+        while let Ok(block @ [_, ..]) = bytes.fill_buf() {
+            let len = block.len();
+            count += memchr::memmem::find_iter(block, tag).count();
+            bytes.consume(len);
+        }
+        count
+    }
+
     /// Lends a part to `read`, inside its root element, and then holds all of it against its size and checksum.
     pub fn read<T>(&mut self, name: &str, read: impl FnOnce(&mut Xml<'_>) -> Result<T>) -> Result<T> {
         let &index = self.indexes.get(&key(name)).ok_or_else(|| damaged(format_args!("{name} is missing")))?;
@@ -48,7 +69,7 @@ impl<'b> Package<'b> {
         if self.unpacked > MAX_UNPACKED_BYTES {
             return Err(limits::exceeded_size("unpacked, it is larger", MAX_UNPACKED_BYTES as usize));
         }
-        let mut bytes = BufReader::with_capacity(64 << 10, part.take(size + 1));
+        let mut bytes = BufReader::with_capacity(BUFFER_BYTES, part.take(size + 1));
         let found = read(&mut Xml::open(&mut bytes)?)?;
         io::copy(&mut bytes, &mut io::sink()).map_err(damaged)?;
         if bytes.get_ref().limit() == 0 {

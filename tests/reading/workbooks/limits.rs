@@ -32,6 +32,13 @@ fn err_repeats_are_refused_before_they_are_made() {
 }
 
 #[test]
+fn err_too_many_cells_are_counted_before_they_are_parsed() {
+    // Parsing would stop at once, for the tags that close nothing.
+    let sheet = "</c>".repeat(23_000_000);
+    assert_eq!(refusal(xlsx(&sheet)), "its cells take more memory than the limit of 512 MiB");
+}
+
+#[test]
 fn a_text_and_a_row_may_reach_their_limits_but_not_pass_them() {
     let spaces = |len: usize, cells: u32| {
         let cell = format!("<table-cell number-columns-repeated='{cells}'><p>x<s c='{}'/></p></table-cell>", len - 1);

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use ahash::AHashMap;
 use mergemill_vm::Result;
 
-use super::book::{Book, FormatId, TextId};
+use super::book::{Book, Cell, FormatId, TextId};
 use super::dates::DateSystem;
 use super::number_format::built_in;
 use super::package::Package;
@@ -61,6 +61,7 @@ pub(super) fn read(package: &mut Package<'_>, book: &mut Book, search: &mut Sear
     for Listed { name, link, is_hidden } in sheets {
         match links.get(&link) {
             Some(Link { kind, part }) if kind == "worksheet" && search.wants(&name, is_hidden) => {
+                book.budget.check::<Cell>(package.count_roughly(part, "</c>"))?;
                 package.read(part, |xml| sheet::read(xml, &shared, book))?;
                 search.consider(&name, book)?;
             }
