@@ -1,0 +1,15 @@
+//! What the fuzz targets have found. The inputs themselves are among the seeds in `fuzz/`.
+
+use std::io::Cursor;
+
+use mergemill::{Engine, Job, Sink, Source};
+
+use crate::properties::Dribble;
+
+#[test]
+fn a_table_with_no_header_is_as_wide_from_a_slow_stream_as_from_a_file() {
+    let source = Source::reader("a.csv", Dribble(Cursor::new("title\na,b\n".to_owned()), 1)).separator(',').no_header();
+    let (template, mut out) = (Engine::new().compile("t", "«A»«B»;").unwrap(), Vec::new());
+    Job::new(&template).run([source], Sink::writer(&mut out)).unwrap();
+    assert_eq!(out, b"title;ab;");
+}
