@@ -24,7 +24,7 @@ pub fn run(file: &[u8]) {
         let read = |template, source: Source| Outcome::of_job(template, source.encoding("utf-8"));
         let whole = read(&WHOLE, Source::bytes(name, file));
         let cut = read(&WHOLE, dribble(name, file));
-        assert_eq!((&cut.text, causes(&cut)), (&whole.text, causes(&whole)), "cutting changes the result");
+        assert_eq!((&cut.text, &cut.errors), (&whole.text, &whole.errors), "cutting changes the result");
         let one_field = read(&ONE_FIELD, Source::bytes(name, file));
         assert_eq!(one_field.errors.is_empty(), whole.errors.is_empty(), "skipping hides a fault: {whole:?}");
 
@@ -38,11 +38,6 @@ pub fn run(file: &[u8]) {
             Err(error) => assert!(!whole.errors.is_empty() || may_accept(file, &error), "{name} accepted: {error}"),
         }
     }
-}
-
-/// The errors less one hint, which looks back as far as the chunk allows.
-fn causes(outcome: &Outcome) -> Vec<&str> {
-    outcome.errors.iter().map(|error| error.trim_end_matches(": remove the comma before it")).collect()
 }
 
 fn read_with_serde(name: &str, file: &[u8]) -> serde_json::Result<Vec<Value>> {

@@ -14,6 +14,8 @@ pub(super) const MAX_TITLE_ROWS: usize = 20;
 pub(super) const MAX_COLUMNS: usize = 1 << 18;
 /// Past this many repeated headers, one more warning tells the user nothing.
 const MAX_REPEATS_REPORTED: usize = 50;
+/// How much of a row, besides its ASCII cells, is held against the template's names in the search for the header.
+const MAX_FOLDED_BYTES: usize = 32 << 10;
 
 /// The names that a template seeks in its records, folded, which tell a header from other rows.
 #[derive(Default)]
@@ -51,6 +53,9 @@ impl Names {
     fn found_in(&self, row: &[impl AsRef<str>]) -> (usize, usize) {
         // Folding is slow, and a cell of running text is no header.
         let cells = row.iter().map(AsRef::as_ref).filter(|cell| cell.len() <= 1024 && !self.is_empty());
+        let mut budget = MAX_FOLDED_BYTES;
+        let cells =
+            cells.filter(|cell| cell.is_ascii() || budget.checked_sub(cell.len()).map(|left| budget = left).is_some());
         let found: AHashSet<_> = cells.filter_map(|cell| self.is_required.get_key_value(&fold_name(cell))).collect();
         (found.len(), found.iter().filter(|&&(_, &is_required)| is_required).count())
     }

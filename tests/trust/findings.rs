@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use mergemill::{Engine, Job, Sink, Source};
+use mergemill::{Engine, Job, OnError, Sink, Source};
 
 use crate::properties::Dribble;
 
@@ -12,4 +12,12 @@ fn a_table_with_no_header_is_as_wide_from_a_slow_stream_as_from_a_file() {
     let (template, mut out) = (Engine::new().compile("t", "«A»«B»;").unwrap(), Vec::new());
     Job::new(&template).run([source], Sink::writer(&mut out)).unwrap();
     assert_eq!(out, b"title;ab;");
+}
+
+#[test]
+fn a_line_of_json_is_not_blamed_for_the_comma_of_the_line_before() {
+    let template = Engine::new().compile("t", "«a»").unwrap();
+    let job = Job::new(&template).on_error(OnError::Skip);
+    let summary = job.run([Source::bytes("a.jsonl", "1,\n]\n")], Sink::writer(Vec::new())).unwrap();
+    assert_eq!(summary.errors[1].message(), "the JSON needs a value here, but has `]`");
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::{assert_limit, on_small_stack, render, render_alone};
 
 const TEMPLATE_BYTES: usize = 32 << 20;
-const NODES: usize = 1_000_000;
+const NODES: usize = 2_000_000;
 
 #[test]
 fn a_templates_size() {
@@ -33,10 +33,10 @@ fn an_include_counts_each_time_with_256_bytes_more() {
 
 #[test]
 fn a_templates_nodes() {
-    // A statement, and one node for each step of the key.
-    let path = |nodes: usize| render_alone("t.mustache", &format!("{{{{a{}}}}}", ".a".repeat(nodes - 2)));
+    // A statement, three nodes for its key, and one for each step.
+    let path = |nodes: usize| render_alone("t.mustache", &format!("{{{{a{}}}}}", ".a".repeat(nodes - 5)));
     assert_eq!(path(NODES).unwrap(), "");
-    assert!(assert_limit(path(NODES + 1), "1000000 statements and expressions").location().is_some());
+    assert!(assert_limit(path(NODES + 1), "2000000 nodes").location().is_some());
 }
 
 #[test]
@@ -104,7 +104,8 @@ fn memory() {
 
 #[test]
 fn output() {
-    for (text, bytes) in [("«foreach x xs»«x»,«endforeach»", 1100), ("«xs | join('')»", 1000), ("plain text", 10)] {
+    for (text, bytes) in [("«foreach x xs»«x»,«endforeach»", 1100), ("«xs | join('')»", 1000), ("plain text", 10)]
+    {
         assert_edge(text, |bytes| Limits::new().output(bytes), bytes, "--max-output");
     }
 }
@@ -149,6 +150,46 @@ fn the_depth_of_json() {
         assert_eq!(error.message(), "lists and maps nest deeper than the limit of 512");
         assert_eq!(error.data_location().or(error.location()).unwrap().column(), 517);
     }
+}
+
+#[cfg(feature = "yaml")]
+#[test]
+fn yaml_aliases() {
+    // Each alias stands for a value and its text. The allowance is 4 Mi, and 32 for each byte of the file.
+    let aliases = |bytes: usize| format!("a: &a {}\nb: [{}]\nv: ok", "x".repeat(bytes), "*a,".repeat(64));
+    let fits = (1 << 17) + aliases(0).len() - 2;
+    assert_eq!(read("a.yaml", &aliases(fits)).unwrap(), "ok");
+    assert!(read("a.yaml", &aliases(fits + 1)).unwrap_err().message().contains("the limit of 32 times"));
+}
+
+#[cfg(feature = "yaml")]
+#[test]
+#[ignore = "slow unless optimised: run with `--release -- --ignored`"]
+fn yaml_values() {
+    let values = |count: usize| read("a.yaml", &format!("v: ok\nw: [{}]", "0,".repeat(count - 5)));
+    assert_eq!(values(2_000_000).unwrap(), "ok");
+    assert_eq!(values(2_000_001).unwrap_err().message(), "the YAML has more than the limit of 2000000 keys and values");
+}
+
+#[cfg(feature = "toml")]
+#[test]
+fn a_toml_files_size() {
+    let file = |bytes: usize| read("a.toml", &format!("v = 1\n#{}", "x".repeat(bytes - 7)));
+    assert_eq!(file(2 << 20).unwrap(), "1");
+    assert_eq!(file((2 << 20) + 1).unwrap_err().message(), "the TOML is longer than the limit of 2 MiB");
+}
+
+#[test]
+fn a_headers_length() {
+    let header = |bytes: usize| read("a.csv", &format!("v,{}\n1,2\n", "x".repeat(bytes - 3)));
+    assert_eq!(header(4 << 20).unwrap(), "1");
+    assert_limit(header((4 << 20) + 1), "4 MiB");
+}
+
+#[test]
+fn err_json_that_takes_far_more_memory_than_text() {
+    let error = read("a.json", &format!("{{\"v\":[{}0]}}", "[0],".repeat(4 << 20))).unwrap_err();
+    assert_eq!(error.message(), "the record takes more than the limit of 512 MiB of memory");
 }
 
 #[test]

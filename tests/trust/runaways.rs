@@ -71,14 +71,14 @@ fn err_each_level_of_nested_tags_counts_as_text() {
 
 #[test]
 fn err_no_key_has_more_steps_than_a_template_has_nodes() {
-    let steps = |separator: &str| separator.repeat(1_100_000);
+    let steps = |separator: &str| separator.repeat(2_100_000);
     for (name, text) in [
         ("t", format!("«a{}»", steps("."))),
         ("t.sts", format!("%«a{}»", steps("."))),
         ("t.personify", format!("[A{}A]", steps("."))),
         ("t.tipi", format!("{{{{a{}}}}}", steps("."))),
     ] {
-        assert_limit(render_alone(name, &text), "statements and expressions");
+        assert_limit(render_alone(name, &text), "nodes");
     }
 }
 

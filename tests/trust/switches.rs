@@ -46,7 +46,9 @@ fn a_fillin_value_reaches_the_rest_of_its_record_unless_it_is_inert() {
 #[test]
 fn no_other_dialect_reads_a_value_again() {
     let value = "«secret» %«secret» [SECRET] {{secret}}";
-    for (name, text) in [("t", "«v»"), ("t.sts", "%«v»"), ("t.personify", "[V]"), ("t.tipi", "{{v}}"), ("t.mustache", "{{v}}")] {
+    for (name, text) in
+        [("t", "«v»"), ("t.sts", "%«v»"), ("t.personify", "[V]"), ("t.tipi", "{{v}}"), ("t.mustache", "{{v}}")]
+    {
         assert_eq!(render(with_secret(), name, text, &json!({"v": value})).unwrap().trim_end(), value);
     }
 }

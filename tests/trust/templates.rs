@@ -94,12 +94,14 @@ pub fn template() -> impl Strategy<Value = (Dialect, String)> {
 pub fn records() -> impl Strategy<Value = Vec<Value>> {
     let texts = select(&["s", "", "b", "1", "0", "<é>", "$b", "a text that is longer than one block of bytes"][..]);
     let scalar = prop_oneof![3 => texts.prop_map(Value::from), 1 => select(vec![json!(0), json!(2), json!(1.5), json!(true), json!(null)])];
-    let map = prop::collection::btree_map(select(&["a", "b", "x", "1"][..]), scalar.clone(), 0..6).prop_map(|it| json!(it));
+    let map =
+        prop::collection::btree_map(select(&["a", "b", "x", "1"][..]), scalar.clone(), 0..6).prop_map(|it| json!(it));
     let lists = (prop::collection::vec(scalar, 0..3), prop::collection::vec(map.clone(), 0..3));
     let record = (map.clone(), map, lists).prop_map(|(mut record, m, (xs, ms))| {
         (record["m"], record["xs"], record["ms"]) = (m, xs.into(), ms.into());
         record
     });
     // Each comes twice, so that the caches which it fills are used.
-    prop::collection::vec(record, 1..5).prop_map(|records| records.into_iter().flat_map(|it| [it.clone(), it]).collect())
+    prop::collection::vec(record, 1..5)
+        .prop_map(|records| records.into_iter().flat_map(|it| [it.clone(), it]).collect())
 }

@@ -9,6 +9,8 @@ use crate::value::MAX_LEN;
 pub const MAX_VALUE_DEPTH: usize = 512;
 /// Work on texts costs one step for this many bytes.
 pub const BYTES_PER_STEP: usize = 8;
+/// Finding the decimal digits of a float, or reading a date, costs this many.
+pub(crate) const STEPS_PER_CONVERSION: usize = 12;
 /// Cancellation is polled once in this many steps.
 const STEPS_PER_POLL: u64 = 1 << 16;
 

@@ -46,7 +46,8 @@ pub struct Need {
 impl Facts {
     /// For each key of a record of that shape, whether the template can reach it. Readers decode no others.
     pub fn wanted(&self, shape: &Shape, rules: &Rules) -> Vec<bool> {
-        if self.reads_any_key {
+        // Folding that many keys would take longer than decoding their values.
+        if self.reads_any_key || shape.keys().map(str::len).sum::<usize>() > 1 << 20 {
             return vec![true; shape.len()];
         }
         let needed = self.needs.iter().flat_map(|need| [&need.first, &need.text]);

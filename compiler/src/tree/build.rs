@@ -11,6 +11,8 @@ use super::{
 
 /// What asking for a file counts as, so that there is an end to files that are empty or missing.
 const BYTES_PER_INCLUDE: usize = 256;
+/// A key takes a cache and a detour in each machine, so it counts as this many nodes more, and one for each step.
+const NODES_PER_KEY: usize = 2;
 
 impl Tree {
     /// The body of the main procedure.
@@ -100,7 +102,7 @@ impl Tree {
 
     pub fn expr(&mut self, expr: Expr, span: Span) -> ExprId {
         if let Expr::Key(key) = &expr {
-            self.other_nodes += key.steps.len() - 1;
+            self.other_nodes += NODES_PER_KEY + key.steps.len();
         }
         self.exprs.push((expr, span));
         ExprId(self.exprs.len() as u32 - 1)
@@ -143,7 +145,7 @@ impl Tree {
         let message = if depth > MAX_NESTING {
             format!("the template nests deeper than the limit of {MAX_NESTING}")
         } else if self.other_nodes + self.exprs.len() > MAX_NODES {
-            format!("the template has more than the limit of {MAX_NODES} statements and expressions")
+            format!("the template is too large: its tags make more than the limit of {MAX_NODES} nodes")
         } else {
             return Ok(());
         };

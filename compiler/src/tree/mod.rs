@@ -56,7 +56,7 @@ pub struct Tree {
     /// The tags of several bare words, each of which would print a column of that name.
     pub spaced_names: Vec<String>,
     locals: u32,
-    /// Statements, parameters, and the steps of keys after their first.
+    /// Statements, parameters, and the surcharge on keys.
     other_nodes: usize,
     source_bytes: usize,
     /// The number of each source but the first, by its name.

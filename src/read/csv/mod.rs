@@ -29,6 +29,8 @@ use sniff::{Reading, Sample, SampleRow};
 /// Once the header is in it, the sample grows no further than this in search of more rows.
 const SAMPLE_BYTES: usize = 1 << 20;
 const FIRST_SAMPLE_BYTES: usize = 8 << 10;
+/// With its line end. Folding the names in it is slow.
+const MAX_HEADER_BYTES: usize = 4 << 20;
 
 struct Table {
     shape: Arc<Shape>,
@@ -142,6 +144,9 @@ fn check_header(name: &str, view: View<'_>, header: &SampleRow<'_>) -> Result<()
     let (error, at) = if zero.is_some() {
         let help = "name its format with `--format`, or its encoding with `--encoding`";
         return Err(data_error(format!("{name} is not a table in text: its header holds a zero byte")).with_help(help));
+    } else if header.span.len() > MAX_HEADER_BYTES {
+        let message = format!("the header is longer than the limit of {} MiB", MAX_HEADER_BYTES >> 20);
+        (Error::new(ErrorKind::Limit, message), header.span.start)
     } else if let Some(at) = view.damage(&header.span) {
         (encoding::undecodable(), at)
     } else if let Some(flaw) = header.flaw {

@@ -13,6 +13,8 @@ use super::Malformed;
 /// values and bytes of text, and [`ALIAS_GROWTH`] more for each byte of the file.
 const ALIAS_ALLOWANCE: usize = 1 << 22;
 const ALIAS_GROWTH: usize = 32;
+/// Each may take a few hundred bytes while the file is read.
+const MAX_VALUES: usize = 2_000_000;
 
 /// A finished value.
 #[derive(Clone, Copy)]
@@ -38,6 +40,7 @@ struct Builder<'a> {
     open: Vec<Open<'a>>,
     anchors: AHashMap<usize, Node<'a>>,
     allowance: usize,
+    values: usize,
     documents: Vec<(Value<'a>, usize)>,
 }
 
@@ -48,7 +51,8 @@ pub(super) fn parse<'a>(text: &str, start: usize, arena: &'a Arena) -> Result<Ve
         return Err(Malformed::new(offset, "YAML cannot hold a NUL character"));
     }
     let allowance = ALIAS_ALLOWANCE + ALIAS_GROWTH * text.len();
-    let mut builder = Builder { arena, open: Vec::new(), anchors: AHashMap::new(), allowance, documents: Vec::new() };
+    let mut builder =
+        Builder { arena, open: Vec::new(), anchors: AHashMap::new(), allowance, values: 0, documents: Vec::new() };
     let mut offsets = Offsets { text, byte: start, character: 0 };
     for event in Parser::new_from_str(&text[start..]) {
         let (event, span) = event.map_err(|error| {
@@ -81,6 +85,15 @@ impl Offsets<'_> {
 
 impl<'a> Builder<'a> {
     fn take(&mut self, event: Event<'_>, offset: usize) -> Result<(), Malformed> {
+        let is_value =
+            matches!(event, Event::Scalar(..) | Event::Alias(_) | Event::SequenceStart(..) | Event::MappingStart(..));
+        self.values += usize::from(is_value);
+        if self.values > MAX_VALUES {
+            return Err(Malformed::new(
+                offset,
+                format!("the YAML has more than the limit of {MAX_VALUES} keys and values"),
+            ));
+        }
         match event {
             Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() && self.open.is_empty() => {}
             Event::Scalar(text, style, anchor, tag) => {

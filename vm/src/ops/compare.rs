@@ -7,7 +7,7 @@ use super::number::{self, Number, leading, spelled};
 use super::truth::spelled_boolean;
 use super::{Reading, printed, shown};
 use crate::error::{Error, Result};
-use crate::limits::descend;
+use crate::limits::{BYTES_PER_STEP, STEPS_PER_CONVERSION, descend};
 use crate::program::{Comparison, Notation};
 use crate::value::{Kind, Stored, Typed, Value};
 use crate::work::{Doubt, Work};
@@ -74,14 +74,11 @@ impl<'a> Side<'a> {
     #[inline]
     fn of(value: Value<'a>, in_table: bool, work: &mut Work<'a>) -> Result<Self> {
         let side = |number, is_whole| Ok(Self { value, number, is_whole });
-        if let Kind::BigInt(digits) = value.kind() {
-            work.meter.scan(digits.len())?;
-        }
+        work.meter.steps(price(value))?;
         if let Some(number) = Number::held_by(value) {
             return side(Reading::Clear(number), true);
         }
         let Some(text) = shown(value) else { return side(Reading::Unreadable, false) };
-        work.meter.scan(text.len())?;
         let start = leading(text);
         // The template's own `1.500` is a plain number, whatever the table's conventions are.
         let is_plain = matches!(start, Some((numeral, true)) if !value.is_cell() || numeral.is_integer);
@@ -151,7 +148,8 @@ fn doubt<'a>(number: Value<'a>, other: Value<'a>, purpose: Purpose, work: &mut W
     }
 }
 
-fn as_dates(left: Value<'_>, right: Value<'_>, work: &Work<'_>) -> Result<Option<Ordering>> {
+fn as_dates(left: Value<'_>, right: Value<'_>, work: &mut Work<'_>) -> Result<Option<Ordering>> {
+    work.meter.steps(STEPS_PER_CONVERSION)?;
     let first = Moment::of(left, work.conventions);
     if first == Reading::Unreadable {
         return Ok(None);
@@ -174,13 +172,19 @@ fn both<T>(
     }
 }
 
+/// The steps for comparing a value, not counting its items. Floats that are close are told apart by their digits.
+#[inline]
+fn price(value: Value<'_>) -> usize {
+    match value.kind() {
+        Kind::Text(text) | Kind::BigInt(text) => 2 + text.len() / BYTES_PER_STEP,
+        Kind::Float(_) | Kind::Typed(_) => STEPS_PER_CONVERSION / 2,
+        _ => 0,
+    }
+}
+
 /// Equality by kind and contents, under which a text never equals a number.
 fn same_contents<'a>(left: Value<'a>, right: Value<'a>, depth: usize, work: &mut Work<'a>) -> Result<bool> {
-    let text_len = |value: Value<'_>| match value.kind() {
-        Kind::Text(text) | Kind::BigInt(text) => text.len(),
-        _ => 0,
-    };
-    work.meter.scan(text_len(left).max(text_len(right)))?;
+    work.meter.steps(1 + price(left) + price(right))?;
     match (left.kind(), right.kind()) {
         (Kind::List(left), Kind::List(right)) if left.len() == right.len() => descend(depth, |depth| {
             for (&left, &right) in left.iter().zip(right) {

@@ -67,6 +67,11 @@ impl Arena {
         self.bump.allocated_bytes()
     }
 
+    /// About how many keys its shapes hold, which the capacity leaves out.
+    pub fn keys(&self) -> usize {
+        self.shapes.borrow().keys
+    }
+
     #[inline]
     pub fn bump(&self) -> &Bump {
         &self.bump

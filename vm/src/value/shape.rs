@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Up to this many keys, comparing each is quicker than hashing.
 const SCANNED_KEYS: usize = 16;
-const MAX_FOLDED_BYTES: usize = 4096;
+const MAX_FOLDED_BYTES: usize = 1024;
 
 /// Ids have 56 bits, which a new shape every nanosecond would use up in two years. One takes far longer to make.
 static NEXT_ID: AtomicU64 = AtomicU64::new(1);

@@ -25,6 +25,9 @@ use crate::tree::{MAX_NODES, Tree};
 use draft::{Buffers, Draft, Piece, Reference};
 use syntax::Syntax;
 
+/// Most references take several nodes, but those that only the rewriter sees take none.
+const MAX_REFERENCES: usize = MAX_NODES / 4;
+
 /// A reference of the template's own. Its number is that of the hole which it leaves.
 struct Hole {
     name: Vec<Part>,
@@ -84,8 +87,8 @@ fn punch_holes(draft: &mut Draft<'_>, tree: &Tree, meter: &mut Meter<'_>) -> Res
         let depth = 1 + name.iter().map(inner_depth).max().unwrap_or(0);
         let span = span_of(&reference, draft, &holes);
         tree.check_limits(depth, span)?;
-        if holes.len() == MAX_NODES {
-            let message = format!("the template has more than the limit of {MAX_NODES} references");
+        if holes.len() == MAX_REFERENCES {
+            let message = format!("the template has more than the limit of {MAX_REFERENCES} references");
             return Err(tree.place(Error::new(ErrorKind::Limit, message), span));
         }
         let is_unsteady = is_unsteady(&reference, draft);

@@ -124,6 +124,7 @@ impl<'a> Reader<'_, 'a> {
             if !has_more {
                 break key_at;
             }
+            self.check_memory(key_at, entries.len)?;
             let value_at = self.key(key_at, entries.push(self.arena))?;
             if index == layout.fields.len() {
                 layout.fields.push(Field::default());

@@ -19,6 +19,11 @@ const PREDICTED_DEPTH: usize = 32;
 const KEPT_FIELDS: usize = 1 << 16;
 /// Asking how much stack is left has a cost, and this many levels need far less than `grow_stack` keeps in hand.
 const LEVELS_PER_STACK_CHECK: usize = 8;
+const MAX_MEMORY: usize = 512 << 20;
+/// About what a new key takes in a shape, and again in a layout.
+const BYTES_PER_KEY: usize = 192;
+/// So little text cannot reach the limit, and the arena may hold other records.
+const UNCHECKED_BYTES: usize = 1 << 20;
 
 /// Says for each key of a record whether its value is needed. It is asked only when the shape changes.
 pub(crate) type Wanted<'w> = &'w dyn Fn(&Shape) -> Vec<bool>;
@@ -92,7 +97,8 @@ impl JsonParser {
             (self.root, self.fields) = (Layout::default(), 0);
         }
         let Self { root, fields, choices, unescaped } = self;
-        let mut reader = Reader { text, bytes: &text.0.as_bytes()[..end], arena, wanted, choices, fields, unescaped };
+        let mut reader =
+            Reader { text, bytes: &text.0.as_bytes()[..end], start: at, arena, wanted, choices, fields, unescaped };
         let mut value = Value::NIL;
         let after = reader.value(at, root, 0, &mut value).map_err(|malformed| *malformed)?;
         Ok((value, after))
@@ -104,6 +110,8 @@ struct Reader<'p, 'a> {
     text: Padded<'a>,
     /// The text, up to where reading must stop.
     bytes: &'a [u8],
+    /// Where the record starts.
+    start: usize,
     arena: &'a Arena,
     wanted: Option<Wanted<'p>>,
     choices: &'p mut layout::Choices,
@@ -135,11 +143,28 @@ impl<'a> Reader<'_, 'a> {
         let mut items = Growing::default();
         let (mut at, mut has_more) = self.first(at, b']');
         while has_more {
+            if items.is_full() {
+                self.check_memory(at, items.len)?;
+            }
             at = self.value(at, layout, depth + 1, items.push(self.arena))?;
             (at, has_more) = self.next(at, b']')?;
         }
         *into = Value::list(items.finish());
         Ok(at)
+    }
+
+    /// Refuses to go on if there is no room for twice that many values more. Only lists, and objects that were not
+    /// expected, can take much more memory than their text.
+    #[inline]
+    fn check_memory(&self, at: usize, values: usize) -> Step<()> {
+        let keys = (self.arena.keys() + *self.fields) * BYTES_PER_KEY;
+        if at - self.start > UNCHECKED_BYTES
+            && self.arena.capacity() + keys + 2 * values * size_of::<Value<'_>>() > MAX_MEMORY
+        {
+            let message = format!("the record takes more than the limit of {} MiB of memory", MAX_MEMORY >> 20);
+            return Err(Box::new(Malformed::new(at, message)));
+        }
+        Ok(())
     }
 
     /// Checks a value without building its lists and maps.
@@ -201,7 +226,7 @@ impl<'a> Reader<'_, 'a> {
             return cut_short(at, format!("the JSON ends where it needs {what}"));
         };
         let hint = match found {
-            ']' | '}' if self.bytes[..at].trim_ascii_end().ends_with(b",") => ": remove the comma before it",
+            ']' | '}' if self.bytes[self.start..at].trim_ascii_end().ends_with(b",") => ": remove the comma before it",
             '\'' | '“' | '”' => ": JSON has only straight double quotes",
             '/' | '#' => ": JSON has no comments",
             _ => "",
@@ -244,8 +269,13 @@ impl<'a> Growing<'a> {
 
     /// Adds nil, and gives it to be filled in.
     #[inline]
+    fn is_full(&self) -> bool {
+        self.len == self.room.len()
+    }
+
+    #[inline]
     fn push(&mut self, arena: &'a Arena) -> &mut Value<'a> {
-        if self.len == self.room.len() {
+        if self.is_full() {
             let room = arena.values((2 * self.len).max(Self::FIRST_ROOM));
             room[..self.len].copy_from_slice(self.room);
             self.room = room;

@@ -10,7 +10,7 @@ pub use json::{write_json, write_json_string_content};
 
 use super::shown;
 use crate::error::Result;
-use crate::limits::descend;
+use crate::limits::{STEPS_PER_CONVERSION, descend};
 use crate::program::Notation;
 use crate::value::{Kind, Value};
 use crate::work::{Work, Writer};
@@ -21,7 +21,9 @@ pub fn print<'a>(value: Value<'a>, notation: Notation, work: &mut Work<'a>, out:
         Kind::Text(text) | Kind::BigInt(text) => write_text(text, work, out),
         Kind::Typed(cell) => write_text(cell.shown, work, out),
         Kind::Int(number) => out.push_str(itoa::Buffer::new().format(number)),
-        Kind::Float(number) => float::write(number, notation, out),
+        Kind::Float(number) => {
+            work.meter.steps(STEPS_PER_CONVERSION).and_then(|()| float::write(number, notation, out))
+        }
         Kind::Bool(flag) if notation == Notation::PropertyList => out.push(if flag { '1' } else { '0' }),
         Kind::Bool(flag) => out.push_str(if flag { "true" } else { "false" }),
         Kind::Absent | Kind::Nil if notation == Notation::JavaScript => out.push_str("null"),
