@@ -17,7 +17,7 @@ const MAX_BYTES: usize = 2 << 20;
 
 pub(super) fn parse<'a>(text: &str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
     if text.len() > MAX_BYTES {
-        return Err(Malformed::new(0, format!("the TOML is longer than the limit of {} MiB", MAX_BYTES >> 20)));
+        return Err(Malformed::limit(0, format!("the TOML is longer than the limit of {} MiB", MAX_BYTES >> 20)));
     }
     // The parser keeps CR LF in a string of several lines. Errors need the offsets of the text as it is.
     let has_pairs = text.contains("\r\n") && !text.contains("\r\r");

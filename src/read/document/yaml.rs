@@ -89,7 +89,7 @@ impl<'a> Builder<'a> {
             matches!(event, Event::Scalar(..) | Event::Alias(_) | Event::SequenceStart(..) | Event::MappingStart(..));
         self.values += usize::from(is_value);
         if self.values > MAX_VALUES {
-            return Err(Malformed::new(
+            return Err(Malformed::limit(
                 offset,
                 format!("the YAML has more than the limit of {MAX_VALUES} keys and values"),
             ));

@@ -162,7 +162,7 @@ impl<'a> Reader<'_, 'a> {
             && self.arena.capacity() + keys + 2 * values * size_of::<Value<'_>>() > MAX_MEMORY
         {
             let message = format!("the record takes more than the limit of {} MiB of memory", MAX_MEMORY >> 20);
-            return Err(Box::new(Malformed::new(at, message)));
+            return Err(Box::new(Malformed::limit(at, message)));
         }
         Ok(())
     }
