@@ -51,6 +51,7 @@ fn read_with_csv(file: &[u8], separator: u8) -> Option<String> {
     reader.into_records().map(|cells| cells.ok().map(row)).collect()
 }
 
+/// mergemill passes over empty rows and lines of spaces.
 fn filled_rows(text: &str) -> Vec<&str> {
-    text.split('\u{2}').filter(|row| row.len() >= COLUMNS).collect()
+    text.split('\u{2}').filter(|row| row.bytes().any(|byte| byte.is_ascii_graphic() || !byte.is_ascii())).collect()
 }

@@ -31,7 +31,7 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding> {
 
 /// Whether more bytes are needed to tell if these start a byte order mark.
 pub(super) fn may_start_mark(bytes: &[u8]) -> bool {
-    bytes.len() < 2 || bytes == b"\xEF\xBB" || matches!(bytes, b"\xFF\xFE" | b"\xFF\xFE\0")
+    bytes.len() < 2 || matches!(bytes, b"\xEF\xBB" | b"\xFF\xFE" | b"\xFF\xFE\0" | b"\0\0" | b"\0\0\xFE")
 }
 
 /// The encoding that a byte order mark announces, and the mark's length.

@@ -33,8 +33,8 @@ fn sections_nest_to_the_limit_and_no_further() {
 
 #[test]
 fn a_flat_template_has_more_sections_than_a_frame_has_registers() {
-    for name in ["t.mustache", "t.tipi"] {
-        assert_eq!(run_one(name, &"{{#a}}x{{/a}}".repeat(66_000)).unwrap().len(), 66_000);
+    for (name, section) in [("t.mustache", "{{#a}}x{{/a}}"), ("t.tipi", "{{^b}}x{{/b}}")] {
+        assert_eq!(run_one(name, &section.repeat(66_000)).unwrap().len(), 66_000);
     }
 }
 

@@ -36,9 +36,9 @@ fn run(template: &Template, threads: usize, source: Source) -> (String, [u64; 4]
 }
 
 /// Gives a few bytes at a time, so that each record is a chunk of its own.
-pub struct Dribble(pub Cursor<String>, pub u64);
+pub struct Dribble<B>(pub Cursor<B>, pub u64);
 
-impl Read for Dribble {
+impl<B: AsRef<[u8]>> Read for Dribble<B> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (&mut self.0).take(self.1).read(buffer)
     }
