@@ -18,6 +18,11 @@ pub fn for_header(template: &Template, header: &Shape) -> Result<Template> {
     template.for_header(header)
 }
 
+/// Whether a header can change what a tag means, and so what the compiler warns of.
+pub fn heeds_header(template: &Template) -> bool {
+    template.facts().heeds_header
+}
+
 /// For each key of a record, whether the template can reach it.
 pub fn wanted(template: &Template, keys: &Shape) -> Vec<bool> {
     template.facts().wanted(keys, &template.program().image().rules)
