@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -54,17 +55,16 @@ def ours(workload: str, escapes: bool = False) -> Template:
 def race(title: str, contestants: Contestants, rows: int, rounds: int, digest: Callable[[Any], object]) -> None:
     """Runs each in turn, round after round, and prints its best time beside the first one's."""
     best = dict.fromkeys(contestants, float("inf"))
-    digests = set()
-    for round_ in range(rounds):
+    if len({digest(contestant()) for contestant in contestants.values()}) != 1:
+        sys.exit(f"{title}: the texts differ")
+    for _ in range(rounds):
         for name, contestant in contestants.items():
             start = time.perf_counter()
             result = contestant()
+            if isinstance(result, Iterator):
+                deque(result, maxlen=0)
             best[name] = min(best[name], time.perf_counter() - start)
-            if round_ == 0:
-                digests.add(digest(result))
             del result
-    if len(digests) != 1:
-        sys.exit(f"{title}: the texts differ")
     print(f"\n| {title} | ns for each row | rows a second | times as fast |\n|---|--:|--:|--:|")
     for name, seconds in best.items():
         print(
@@ -74,22 +74,23 @@ def race(title: str, contestants: Contestants, rows: int, rounds: int, digest: C
 
 
 def digest_texts(texts: Any) -> int:
-    joined = "".join(texts if isinstance(texts, list) else texts.to_pylist())
+    joined = "".join(texts.to_pylist() if isinstance(texts, pa.ChunkedArray) else texts)
     for entity, usual in ENTITIES.items():
         joined = joined.replace(entity, usual)
     return hash(joined)
 
 
 def one_by_one(workload: str, escapes: bool, count: int) -> None:
+    """Each text is dropped when the next is made, as by a program that sends them."""
     rows, source = records(workload, count), jinja_source(workload)
     template, theirs = ours(workload, escapes), jinja(source, escapes)
     name = "t.html" if escapes else "t.txt"
     mini = minijinja.Environment(templates={name: source}, keep_trailing_newline=True)
     contestants: Contestants = {
-        "Jinja2": lambda: [theirs.render(row) for row in rows],
-        "MiniJinja": lambda: [mini.render_template(name, **row) for row in rows],
-        "`render`": lambda: [template.render(row) for row in rows],
-        "`render_many`": lambda: list(template.render_many(rows)),
+        "Jinja2": lambda: (theirs.render(row) for row in rows),
+        "MiniJinja": lambda: (mini.render_template(name, **row) for row in rows),
+        "`render`": lambda: (template.render(row) for row in rows),
+        "`render_many`": lambda: template.render_many(rows),
     }
     race(f"{count:,} dicts, {workload}", contestants, count, 7, digest_texts)
 
@@ -105,7 +106,7 @@ def whole_table(rows: list[Record], table: pa.Table) -> None:
         "`render_table`, polars": lambda: template.render_table(of_polars),
         "`render_table`, pandas": lambda: template.render_table(of_pandas),
     }
-    race(f"a table of {len(rows):,} letters, {CORES} cores", contestants, len(rows), 3, digest_texts)
+    race(f"a table of {len(rows):,} letters, {CORES} cores", contestants, len(rows), 2, digest_texts)
 
 
 def on_spark(table: pa.Table) -> None:
@@ -130,7 +131,7 @@ def on_spark(table: pa.Table) -> None:
             "a Jinja2 UDF, over Arrow": lambda: total(frame.select(over_arrow(*names).alias("text"))),
             "`with_text`": lambda: total(with_text(frame, ours("letter"), keep=[])),
         }
-        race(f"Spark, {len(table):,} letters, {CORES} executors", contestants, len(table), 3, lambda it: it)
+        race(f"Spark, {len(table):,} letters, {CORES} executors", contestants, len(table), 2, lambda it: it)
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ mod report;
 mod series;
 mod table;
 mod template;
+mod text;
 
 use pyo3::prelude::*;
 

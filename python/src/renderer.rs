@@ -20,12 +20,20 @@ pub struct Renderer {
     records: Records,
     arena: Arena,
     text: String,
+    scratch: Vec<u8>,
 }
 
 impl Renderer {
     pub fn new(program: &Program) -> Self {
         let (runner, records) = (Runner::new(program), Records::new(&program.template));
-        Self { runner, remarks: Remarks::default(), records, arena: Arena::new(), text: String::new() }
+        Self {
+            runner,
+            remarks: Remarks::default(),
+            records,
+            arena: Arena::new(),
+            text: String::new(),
+            scratch: Vec::new(),
+        }
     }
 
     /// The record's text, which is empty if the template omits it.
@@ -35,13 +43,15 @@ impl Renderer {
         record: &Bound<'py, PyAny>,
         feed: Option<&mut dyn Feed>,
     ) -> Result<Bound<'py, PyString>, Failure> {
-        let Self { runner, remarks, records, arena, text } = self;
+        let Self { runner, remarks, records, arena, text, scratch } = self;
         let merged = records.convert(record, arena).and_then(|value| runner.run(value, feed, text, remarks));
-        let result = merged.map(|_| PyString::new(record.py(), text));
+        let result = merged.and_then(|_| Ok(crate::text::to_python(record.py(), text, scratch)?));
         remarks.take_warnings(&mut runner.machine);
         arena.reset();
         text.clear();
-        text.shrink_to(KEPT_OUTPUT);
+        if text.capacity() > KEPT_OUTPUT {
+            (*text, *scratch) = Default::default();
+        }
         result
     }
 }

@@ -52,7 +52,11 @@ impl Compiled {
         let conventions = settings.conventions().map_err(|error| compile_error(py, error))?;
         let (has_functions, engine) = (settings.has_functions(), settings.engine(folder)?);
         let template = py.detach(|| compile(&engine)).map_err(|error| compile_error(py, error))?;
-        Ok(Self { program: Program { template, conventions, has_functions }, idle: Mutex::new(None), owes_warnings: AtomicBool::new(false) })
+        Ok(Self {
+            program: Program { template, conventions, has_functions },
+            idle: Mutex::new(None),
+            owes_warnings: AtomicBool::new(false),
+        })
     }
 
     fn idle(&self) -> MutexGuard<'_, Option<Box<Renderer>>> {
@@ -166,7 +170,6 @@ impl Compiled {
         let mut renderer = idle.unwrap_or_else(|| Box::new(Renderer::new(&self.program)));
         let text = renderer.render(record, None);
         let remarks = std::mem::take(&mut renderer.remarks.0);
-        renderer.runner.machine.shrink();
         let _surplus = self.idle().replace(renderer);
 
         let text = text.map_err(|failure| failure.into_exception(py, None))?;

@@ -201,6 +201,11 @@ def test_records_need_not_be_dicts(record):
     assert Template("«name»").render(record) == "Ada"
 
 
+@pytest.mark.parametrize("text", ["", "plain", "é", "\x80 Zoë ÿ", "Łódź", "é then 美", "😀 é", "a\0b"])
+def test_texts_of_each_width_come_back_whole(text):
+    assert Template("«x»").render({"x": text}) == text
+
+
 def test_keys_may_change_from_record_to_record():
     rows = [{"a": 1, "b": {"c": 2}}, {"b": {"d": 0, "c": 3}, "a": 4}, {"z": 0, "b": {"c": 5}}, {"a": 6, "b": None}]
     assert list(Template("«a ?? '-'»«b.c»").render_many(rows * 2)) == ["12", "43", "-5", "6"] * 2

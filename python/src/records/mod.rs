@@ -17,6 +17,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 
 use crate::report::Failure;
+use entries::Later;
 
 /// Records that are used as dictionaries have ever new keys.
 const MAX_SHAPES_KNOWN: usize = 1024;
@@ -77,14 +78,20 @@ struct Converter<'a, 'w> {
 }
 
 impl<'a> Converter<'a, '_> {
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, object: &Bound<'_, PyAny>, guess: &mut Guess) -> Result<Value<'a>> {
-        if let Ok(dict) = object.cast_exact::<PyDict>() {
-            self.dict(dict, guess)
+        match object.cast_exact::<PyDict>() {
+            Ok(dict) => self.dict(dict, guess),
+            Err(_) => self.not_a_dict(object, guess),
+        }
+    }
+
+    #[inline(never)]
+    fn not_a_dict(&mut self, object: &Bound<'_, PyAny>, guess: &mut Guess) -> Result<Value<'a>> {
+        if let Ok(list) = object.cast_exact::<PyList>() {
+            self.list(list.iter(), guess)
         } else if let Some(scalar) = scalars::plain(object, self.arena)? {
             Ok(scalar)
-        } else if let Ok(list) = object.cast_exact::<PyList>() {
-            self.list(list.iter(), guess)
         } else if let Ok(tuple) = object.cast_exact::<PyTuple>() {
             self.list(tuple.iter(), guess)
         } else {
@@ -92,8 +99,10 @@ impl<'a> Converter<'a, '_> {
         }
     }
 
-    /// Takes a step down, which fails in the end for a list or dict that holds itself.
-    fn inside<T>(&self, work: impl FnOnce(&mut Converter<'a, '_>) -> Result<T>) -> Result<T> {
+    /// Steps into a list or dict of that length. In the end this fails for one that holds itself.
+    #[inline]
+    fn inside<T>(&self, len: usize, work: impl FnOnce(&mut Converter<'a, '_>) -> Result<T>) -> Result<T> {
+        binding::check_room(len, self.arena)?;
         descend(self.depth, |depth| Ok(work(&mut Converter { arena: self.arena, wanted: None, depth })))?
     }
 
@@ -102,40 +111,46 @@ impl<'a> Converter<'a, '_> {
         items: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
         guess: &mut Guess,
     ) -> Result<Value<'a>> {
-        binding::check_room(items.len(), self.arena)?;
-        let values = self.arena.values(items.len());
-        self.inside(|inner| {
-            values.iter_mut().zip(items).try_for_each(|(slot, item)| inner.value(&item, guess).map(|it| *slot = it))
-        })?;
-        Ok(Value::list(values))
+        self.inside(items.len(), |inner| {
+            let values = inner.arena.values(items.len());
+            for (slot, item) in values.iter_mut().zip(items) {
+                *slot = inner.value(&item, guess)?;
+            }
+            Ok(Value::list(values))
+        })
     }
 
+    #[inline(never)]
     fn dict(&mut self, dict: &Bound<'_, PyDict>, guess: &mut Guess) -> Result<Value<'a>> {
-        binding::check_room(dict.len(), self.arena)?;
         // Converting these may run Python code, which could change the dict, so they wait until it has been read.
-        let mut later = Vec::new();
-        let mut slots = loop {
+        let mut later = Later::new();
+        loop {
             if let Some(shape) = self.arena.recall(guess.shape).filter(|shape| shape.len() == dict.len()) {
                 let mut slots = self.arena.slots(shape);
                 if entries::read(dict, &guess.keys, self.arena, slots.values(), &mut later) {
-                    break slots;
+                    if !later.is_empty() {
+                        self.fill(slots.values(), &later, guess)?;
+                    }
+                    return Ok(slots.finish());
                 }
                 later.clear();
             }
             if !self.learn(dict, guess)? {
                 return self.odd_dict(dict);
             }
-        };
-        if !later.is_empty() {
-            self.inside(|inner| {
-                later.into_iter().try_for_each(|(index, object)| {
-                    let Key { name, inner: guess, .. } = &mut guess.keys[index];
-                    let under_key = |failure: Failure| failure.under(name.to_str(dict.py()).unwrap_or_default());
-                    inner.value(&object, guess).map(|value| slots.values()[index] = value).map_err(under_key)
-                })
-            })?;
         }
-        Ok(slots.finish())
+    }
+
+    #[inline(never)]
+    fn fill(&self, slots: &mut [Value<'a>], later: &Later<'_>, guess: &mut Guess) -> Result<()> {
+        self.inside(0, |inner| {
+            for (index, object) in later {
+                let Key { name, inner: guess, .. } = &mut guess.keys[*index];
+                let under_key = |failure: Failure| failure.under(name.to_str(object.py()).unwrap_or_default());
+                slots[*index] = inner.value(object, guess).map_err(under_key)?;
+            }
+            Ok(())
+        })
     }
 
     /// Makes the guess fit this dict, unless it has a key that is not a plain `str`.
@@ -159,7 +174,7 @@ impl<'a> Converter<'a, '_> {
     #[cold]
     fn odd_dict(&self, dict: &Bound<'_, PyDict>) -> Result<Value<'a>> {
         let (mut entries, mut guess) = (Vec::new(), Guess::default());
-        self.inside(|inner| {
+        self.inside(dict.len(), |inner| {
             for (key, value) in dict.copy()? {
                 let key = binding::scalars::key(inner.value(&key, &mut guess)?, self.arena)?;
                 entries.push((key, inner.value(&value, &mut guess).map_err(|failure| failure.under(key))?));

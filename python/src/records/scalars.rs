@@ -12,16 +12,19 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyString, PyType};
 
-/// A `str`, a `float`, a `bool`, `None`, or an `int` of 64 bits. Unless it fails, it runs no Python code.
+/// A `str`, a `float`, a `bool`, `None`, or an `int`.
 #[inline]
-pub(super) fn common<'a>(object: &Bound<'_, PyAny>, arena: &'a Arena) -> PyResult<Option<Value<'a>>> {
+pub(super) fn plain<'a>(object: &Bound<'_, PyAny>, arena: &'a Arena) -> PyResult<Option<Value<'a>>> {
     Ok(Some(if let Ok(text) = object.cast_exact::<PyString>() {
         match text.to_str()? {
             text if text.len() <= MAX_LEN => arena.text(text),
             _ => return Err(PyValueError::new_err("a text is longer than 4 GiB")),
         }
     } else if let Ok(number) = object.cast_exact::<PyInt>() {
-        Value::int(number.extract()?)
+        match number.extract() {
+            Ok(small) => Value::int(small),
+            Err(_) => Value::big_int(arena.str(number.str()?.to_str()?)),
+        }
     } else if let Ok(number) = object.cast_exact::<PyFloat>() {
         Value::float(number.value())
     } else if let Ok(flag) = object.cast_exact::<PyBool>() {
@@ -31,17 +34,6 @@ pub(super) fn common<'a>(object: &Bound<'_, PyAny>, arena: &'a Arena) -> PyResul
     } else {
         return Ok(None);
     }))
-}
-
-/// As [`common`], and an `int` of any size.
-#[inline]
-pub(super) fn plain<'a>(object: &Bound<'_, PyAny>, arena: &'a Arena) -> PyResult<Option<Value<'a>>> {
-    match common(object, arena) {
-        Err(_) if object.is_exact_instance_of::<PyInt>() => {
-            Ok(Some(Value::big_int(arena.str(object.str()?.to_str()?))))
-        }
-        other => other,
-    }
 }
 
 /// The classes of `datetime` and `decimal`, which print as Arrow's types of the same meaning do.

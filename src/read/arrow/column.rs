@@ -147,12 +147,16 @@ impl Values<'_> {
 }
 
 /// Fails if a row cannot have that many more values.
+#[inline]
 pub fn check_room(values: usize, arena: &Arena) -> Result<()> {
-    if values.saturating_mul(size_of::<Value<'_>>()).saturating_add(arena.capacity()) <= MAX_ROW_BYTES {
-        return Ok(());
-    }
+    let bytes = values.saturating_mul(size_of::<Value<'_>>()).saturating_add(arena.capacity());
+    if bytes <= MAX_ROW_BYTES { Ok(()) } else { Err(too_large()) }
+}
+
+#[cold]
+fn too_large() -> Error {
     let limit = MAX_ROW_BYTES >> 20;
-    Err(Error::new(ErrorKind::Limit, format!("the record's lists and maps take more than the limit of {limit} MiB")))
+    Error::new(ErrorKind::Limit, format!("the record's lists and maps take more than the limit of {limit} MiB"))
 }
 
 fn room(len: usize, arena: &Arena) -> Result<&mut [Value<'_>]> {

@@ -107,7 +107,10 @@ impl<'a> Texts<'a> {
                 return if text.0.get(span.clone()).is_some() { Ok(text.slice(span)) } else { Err(not_text()) };
             }
             Self::Bytes { offsets, bytes } => bytes.get(offsets.span(row..row + 1)),
-            Self::Views { views, buffers } => viewed(&views[row], buffers),
+            Self::Views { views, buffers } => match short_ascii(&views[row], buffers, arena) {
+                Some(text) => return Ok(text),
+                None => viewed(&views[row], buffers),
+            },
             Self::Uuids(all) => return Ok(scalars::uuid(arena, all[row])),
         };
         let text = bytes.filter(|bytes| bytes.len() <= MAX_LEN).and_then(|bytes| str::from_utf8(bytes).ok());
@@ -115,10 +118,27 @@ impl<'a> Texts<'a> {
     }
 }
 
+/// The usual view, checked and padded as one block.
+#[inline]
+fn short_ascii<'a>(view: &[u8; 16], buffers: &[Buffer], arena: &'a Arena) -> Option<Value<'a>> {
+    let mut block = [0; PADDING];
+    match word(view, 0) {
+        ..=INLINE_BYTES => block[..INLINE_BYTES].copy_from_slice(&view[4..]),
+        ..=PADDING => block = *buffers.get(word(view, 2))?.get(word(view, 3)..)?.first_chunk()?,
+        _ => return None,
+    }
+    arena.ascii(block, word(view, 0))
+}
+
+#[inline]
+fn word(view: &[u8; 16], index: usize) -> usize {
+    u32::from_le_bytes(view.as_chunks().0[index]) as usize
+}
+
 /// A view is a length, and then either the text or its first four bytes, a buffer's number and an offset.
 #[inline]
 fn viewed<'a>(view: &'a [u8; 16], buffers: &'a [Buffer]) -> Option<&'a [u8]> {
-    let word = |index: usize| u32::from_le_bytes(view.as_chunks().0[index]) as usize;
+    let word = |index| word(view, index);
     match word(0) {
         len @ ..=INLINE_BYTES => Some(&view[4..4 + len]),
         len => buffers.get(word(2))?.get(word(3)..word(3) + len),
