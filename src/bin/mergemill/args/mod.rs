@@ -12,19 +12,7 @@ use mergemill::{Dialect, Escape, Format};
 
 pub use globals::{Global, Globals};
 
-const FORMATS: &[&str] = &[
-    "csv",
-    "tsv",
-    "json",
-    "jsonl",
-    "xlsx",
-    "xls",
-    "ods",
-    "toml",
-    "yaml",
-    #[cfg(feature = "parquet")]
-    "parquet",
-];
+const FORMATS: &[&str] = &["csv", "tsv", "json", "jsonl", "xlsx", "xls", "ods", "parquet", "toml", "yaml"];
 
 const EXAMPLES: &str = "\
 Examples:
