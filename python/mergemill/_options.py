@@ -31,8 +31,8 @@ class Options(TypedDict, total=False):
     inert_values: bool | None
     #: Whether MiscMerge allows a tag within a tag, which runs data as a command. By default it does.
     nested_tags: bool | None
-    #: Of the template's files. By default it is detected.
-    encoding: str | None
+    #: By default it is detected.
+    template_encoding: str | None
     #: Folders in which includes are sought.
     include_dirs: Sequence[StrPath] | None
     #: Names that the template finds where its record lacks them. They are copied when it is compiled.
@@ -53,7 +53,7 @@ class Options(TypedDict, total=False):
 _SWITCHES = ("strict", "trim_tag_lines", "inert_values", "nested_tags")
 _LIMITS = ("max_steps", "max_output", "max_memory", "max_depth")
 _TYPES: dict[str, type | tuple[type, ...]] = {
-    **dict.fromkeys(("dialect", "escape", "encoding", "decimal", "date_order"), str),
+    **dict.fromkeys(("dialect", "escape", "template_encoding", "decimal", "date_order"), str),
     **dict.fromkeys(("syntax", "globals", "functions"), Mapping),
     **dict.fromkeys(("delimiters", "include_dirs"), (tuple, list)),
     **dict.fromkeys(_SWITCHES, bool),

@@ -1,7 +1,7 @@
 """Data frames on their way to the native half, with only the columns that the template uses."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -28,11 +28,17 @@ class TableJob(NamedTuple):
 
 def merge(compiled: Compiled, frame: Any, threads: int | None, keeps_errors: bool, first_row: int = 0) -> pa.Table:
     """A table with the columns `text` and `error`."""
-    header, select = _open(frame)
+    stops: list[BaseException] = []
+    header, select = _open(frame, stops.append)
     compiled.warn_of_header(header)
     positions = compiled.wanted(header)
     job = TableJob(select(positions).__arrow_c_stream__(), header, positions, threads, keeps_errors, first_row)
-    return pa.RecordBatchReader.from_stream(compiled.render_table(job)).read_all()
+    try:
+        return pa.RecordBatchReader.from_stream(compiled.render_table(job)).read_all()
+    except Error:
+        if stops:
+            raise stops[0] from None
+        raise
 
 
 def _is_instance(value: object, module: str, name: str) -> bool:
@@ -40,7 +46,7 @@ def _is_instance(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def _open(frame: Any) -> tuple[list[str], Select]:
+def _open(frame: Any, on_stop: Callable[[BaseException], None]) -> tuple[list[str], Select]:
     if isinstance(frame, pa.Table | pa.RecordBatch):
         return frame.schema.names, frame.select
     if _is_instance(frame, "pandas", "DataFrame"):
@@ -49,9 +55,18 @@ def _open(frame: Any) -> tuple[list[str], Select]:
         return frame.collect_schema().names(), lambda positions: _from_polars(frame, positions)
     if not hasattr(frame, "__arrow_c_stream__"):
         raise TypeError(f"a {type(frame).__name__} is not a table: for mappings use `render_many`")
-    reader = pa.RecordBatchReader.from_stream(frame)
+    reader = frame if isinstance(frame, pa.RecordBatchReader) else pa.RecordBatchReader.from_stream(frame)
+
+    def batches(positions: list[int]) -> Iterator[pa.RecordBatch]:
+        try:
+            yield from (batch.select(positions) for batch in reader)
+        # Arrow's C interface carries only an error's text, and these must not pass for bad data.
+        except (KeyboardInterrupt, SystemExit) as stop:
+            on_stop(stop)
+            raise
+
     return reader.schema.names, lambda positions: pa.RecordBatchReader.from_batches(
-        pa.schema([reader.schema.field(at) for at in positions]), (batch.select(positions) for batch in reader)
+        pa.schema([reader.schema.field(at) for at in positions]), batches(positions)
     )
 
 

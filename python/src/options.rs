@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use mergemill::{Engine, EngineBuilder, Error, ErrorKind, Folder, Limits};
-use mergemill_vm::work::{Conventions, DateOrder, Decimal};
+use mergemill::{DateOrder, Decimal, Engine, EngineBuilder, Error, ErrorKind, Folder, Limits};
 use pyo3::prelude::*;
 
 use crate::functions::Function;
@@ -21,7 +20,7 @@ pub struct Settings<'py> {
     trim_tag_lines: Option<bool>,
     inert_values: Option<bool>,
     nested_tags: Option<bool>,
-    encoding: Option<String>,
+    template_encoding: Option<String>,
     include_dirs: Vec<PathBuf>,
     globals: Bound<'py, PyAny>,
     functions: Vec<Function>,
@@ -38,12 +37,6 @@ impl Settings<'_> {
         !self.functions.is_empty()
     }
 
-    pub fn conventions(&self) -> Result<Conventions, Error> {
-        let decimal = choose("decimal", &self.decimal, [("point", Decimal::Point), ("comma", Decimal::Comma)])?;
-        let orders = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
-        Ok(Conventions { decimal, date_order: choose("date_order", &self.date_order, orders)?, semicolons: false })
-    }
-
     /// With no folder of its own, a template reaches only the files in `include_dirs`.
     pub fn engine(self, own_folder: Option<Folder>) -> PyResult<Engine> {
         let py = self.globals.py();
@@ -57,7 +50,11 @@ impl Settings<'_> {
         limits = self.max_memory.into_iter().fold(limits, Limits::memory);
         limits = self.max_depth.into_iter().fold(limits, Limits::depth);
 
-        let mut engine = Engine::builder().limits(limits);
+        let decimal = choose("decimal", &self.decimal, [("point", Decimal::Point), ("comma", Decimal::Comma)])?;
+        let orders = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
+
+        let mut engine = decimal.into_iter().fold(Engine::builder().limits(limits), EngineBuilder::decimal);
+        engine = choose("date_order", &self.date_order, orders)?.into_iter().fold(engine, EngineBuilder::date_order);
         engine = self.dialect.map(|name| name.parse()).transpose()?.into_iter().fold(engine, EngineBuilder::dialect);
         engine = self.escape.map(|name| name.parse()).transpose()?.into_iter().fold(engine, EngineBuilder::escape);
         engine = self.delimiters.into_iter().fold(engine, |engine, (open, close)| engine.delimiters(open, close));
@@ -71,7 +68,7 @@ impl Settings<'_> {
         let mut folders = self.include_dirs.into_iter();
         if let Some(folder) = own_folder.or_else(|| folders.next().map(Folder::new)) {
             let folder = folders.fold(folder, Folder::include_dir);
-            engine = engine.loader(self.encoding.into_iter().fold(folder, Folder::encoding));
+            engine = engine.loader(self.template_encoding.into_iter().fold(folder, Folder::encoding));
         }
         Ok(engine)
     }

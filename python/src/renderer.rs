@@ -63,9 +63,7 @@ pub struct Runner {
 
 impl Runner {
     pub fn new(program: &Program) -> Self {
-        let mut machine = mergemill::binding::machine(&program.template);
-        machine.conventions = program.conventions;
-        Self { machine, has_functions: program.has_functions }
+        Self { machine: mergemill::binding::machine(&program.template), has_functions: program.has_functions }
     }
 
     #[inline]

@@ -15,8 +15,11 @@ use crate::template::Program;
 pub struct Series {
     rows: Py<PyIterator>,
     /// Never locked: it only makes the class `Sync`.
-    state: Mutex<State>,
+    state: Mutex<Box<State>>,
 }
+
+// CPython aligns an object to 16 bytes, and a machine needs more. Hence the box.
+const _: () = assert!(align_of::<Series>() <= 16);
 
 struct State {
     renderer: Renderer,
@@ -36,7 +39,7 @@ impl Series {
         renderer.runner.machine.carries_state = program.carries_state();
         let further = binding::takes_next(template).then(|| (Records::new(template), Arena::new()));
         let state = State { renderer, further, taken: 0, given: 0, last_text: None, warned: 0 };
-        Self { rows: rows.unbind(), state: Mutex::new(state) }
+        Self { rows: rows.unbind(), state: Mutex::new(Box::new(state)) }
     }
 }
 

@@ -6,7 +6,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mergemill::{Bundle, Engine, Error, ErrorKind, Folder, Found, Job, Template, binding};
 use mergemill_vm::value::Shape;
-use mergemill_vm::work::Conventions;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
@@ -23,7 +22,6 @@ const NAMES_SHOWN: usize = 20;
 #[derive(Clone)]
 pub struct Program {
     pub template: Template,
-    pub conventions: Conventions,
     pub has_functions: bool,
 }
 
@@ -49,11 +47,10 @@ impl Compiled {
         folder: Option<Folder>,
         compile: impl FnOnce(&Engine) -> Result<Template, Error> + Send,
     ) -> PyResult<Self> {
-        let conventions = settings.conventions().map_err(|error| compile_error(py, error))?;
         let (has_functions, engine) = (settings.has_functions(), settings.engine(folder)?);
         let template = py.detach(|| compile(&engine)).map_err(|error| compile_error(py, error))?;
         Ok(Self {
-            program: Program { template, conventions, has_functions },
+            program: Program { template, has_functions },
             idle: Mutex::new(None),
             owes_warnings: AtomicBool::new(false),
         })
@@ -151,7 +148,7 @@ impl Compiled {
         let report = table::without_rows(&header).and_then(|table| Job::new(&self.program.template).check([table]));
         let needs = report.map_err(|error| compile_error(py, error))?.sources.into_iter().flat_map(|it| it.needs);
         let missing = needs.filter(|need| !need.is_optional).filter_map(|need| match need.found {
-            Found::Missing { nearest } => Some((need.name, nearest)),
+            Found::Missing { nearest, .. } => Some((need.name, nearest)),
             _ => None,
         });
         Ok(missing.collect())

@@ -1,6 +1,7 @@
 """`render_table`: rows, threads and failures."""
 
 import _thread
+import signal
 import threading
 
 import pandas as pd
@@ -81,7 +82,24 @@ def test_err_a_functions_exception_is_the_cause_on_any_thread():
     assert isinstance(caught.value.__cause__, ZeroDivisionError)
 
 
-def test_the_gil_is_released_and_ctrl_c_is_heard():
+@pytest.fixture
+def usual_ctrl_c():
+    """Spark replaces the handler, and a background job starts with none."""
+    old = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, old)
+
+
+def test_ctrl_c_inside_a_stream_is_no_data_error():
+    def stream():
+        yield from NUMBERS.to_batches()
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Template("«n»").render_table(pa.RecordBatchReader.from_batches(NUMBERS.schema, stream()))
+
+
+def test_the_gil_is_released_and_ctrl_c_is_heard(usual_ctrl_c):
     started, batches = threading.Event(), iter(NUMBERS.to_batches() * 500)
 
     def stream():

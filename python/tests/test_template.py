@@ -70,7 +70,7 @@ def test_includes(tmp_path):
     folder.mkdir()
     (folder / "foot.txt").write_text("Yours", encoding="utf-8")
     (folder / "letter.merge").write_bytes("Chère «name». «include foot.txt»".encode("windows-1252"))
-    template = Template.from_file(folder / "letter.merge", encoding="windows-1252")
+    template = Template.from_file(folder / "letter.merge", template_encoding="windows-1252")
     assert Template("«include foot.txt»", include_dirs=[folder]).render() == "Yours"
     with pytest.raises(TemplateError):
         Template(f"«include '{folder}/foot.txt'»")

@@ -18,7 +18,7 @@ pub static SCHEMA: LazyLock<SchemaRef> = LazyLock::new(|| {
 
 #[derive(Default)]
 pub struct Output {
-    /// Only ever appended to.
+    /// Merges append to it. One that fails cuts it back, but never to before its own start.
     pub slab: String,
     /// The pieces in the slab. Rows are added to the last.
     open: Vec<Piece>,
@@ -82,7 +82,7 @@ impl Output {
         let slab = Buffer::from_vec(slab.into_bytes());
         for Piece { first_row, offsets, mut has_text, errors } in self.open.drain(..) {
             let (rows, offsets) = (has_text.len(), OffsetBuffer::new(offsets.into()));
-            // SAFETY: each offset was once the length of the slab, a `String` that has only grown since.
+            // SAFETY: each offset was once the length of the slab, a `String` that was never cut back past it.
             let texts = unsafe { LargeStringArray::new_unchecked(offsets, slab.clone(), has_text.finish()) };
             let columns: Vec<ArrayRef> = vec![Arc::new(texts), Arc::new(error_column(rows, errors))];
             let batch = RecordBatch::try_new(SCHEMA.clone(), columns).expect("both columns have every row");
