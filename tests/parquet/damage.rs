@@ -67,10 +67,25 @@ fn err_columns_nested_past_the_limit() {
 
 #[test]
 fn err_a_schema_of_endless_depth() {
-    // In Thrift's compact form: version 1, a list of 20,001 schema elements, no rows and no row groups.
-    let mut footer = b"\x15\x02\x19\xFC\xA1\x9C\x01".to_vec();
-    footer.extend(b"\x35\x00\x18\x00\x15\x02\x00".repeat(20_000));
-    footer.extend(b"\x15\x02\x25\x00\x18\x00\x00\x16\x00\x19\x0C\x00");
-    let file = [&b"PAR1"[..], &footer, &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat();
-    assert_eq!(merge("x", &file).unwrap_err().message(), "the columns of a.parquet nest deeper than the limit of 48");
+    // In Thrift's compact form: version 1, a list of schema elements, no rows and no row groups.
+    let refusal = |elements: usize| {
+        let mut footer = b"\x15\x02\x19\xFC".to_vec();
+        footer.extend([elements as u8 | 0x80, (elements >> 7) as u8 | 0x80, (elements >> 14) as u8]);
+        footer.extend(b"\x35\x00\x18\x00\x15\x02\x00".repeat(elements - 1));
+        footer.extend(b"\x15\x02\x25\x00\x18\x00\x00\x16\x00\x19\x0C\x00");
+        merge("x", &with_footer(&footer)).unwrap_err().message().to_owned()
+    };
+    assert_eq!(refusal(65_536), "the columns of a.parquet nest deeper than the limit of 48");
+    assert_eq!(refusal(65_537), "a.parquet has more than the limit of 65536 columns and groups");
+}
+
+#[test]
+fn err_a_footer_past_the_limit() {
+    let refusal = |bytes: usize| merge("x", &with_footer(&vec![0; bytes])).unwrap_err().message().to_owned();
+    assert_eq!(refusal(64 << 20), "cannot read a.parquet as Parquet: its footer does not start with a schema");
+    assert_eq!(refusal((64 << 20) + 1), "the footer of a.parquet is larger than the limit of 64 MiB");
+}
+
+fn with_footer(footer: &[u8]) -> Vec<u8> {
+    [b"PAR1", footer, &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat()
 }

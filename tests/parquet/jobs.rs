@@ -89,7 +89,7 @@ fn check_holds_names_against_the_columns() {
     let report = Job::new(&template("«ID»«idd»")).check([Source::bytes("a", parquet(&with_photos()))]).unwrap();
     let source = &report.sources[0];
     assert_eq!(source.detected.as_ref().unwrap().format, Format::Parquet);
-    assert_eq!(source.needs[0].found, Found::Column { number: 1, header: "id".into() });
-    assert_eq!(source.needs[1].found, Found::Missing { nearest: Some("id".into()) });
+    assert!(matches!(&source.needs[0].found, Found::Column { number: 1, header, .. } if header == "id"));
+    assert!(matches!(&source.needs[1].found, Found::Missing { nearest: Some(near), .. } if near == "id"));
     assert_eq!(source.unused, ["photo"]);
 }
