@@ -8,7 +8,7 @@ use mergemill_vm::value::{Owned, Shape};
 pub use crate::read::arrow::{Batch, Rows, check_room, scalars};
 use crate::{Location, Result, Template, Value, ValueRef, Warning};
 
-/// A machine for the template, with its engine's limits.
+/// A machine for the template, with its engine's limits and conventions.
 pub fn machine(template: &Template) -> Machine {
     template.machine()
 }

@@ -31,9 +31,9 @@
 //! |---|---|---|
 //! | `spreadsheets` | on | xlsx, xls and ods as sources |
 //! | `toml`, `yaml` | on | those formats as sources, and for [`Fill`] |
-//! | `cli` | on | the `mergemill` command, and the three above |
-//! | `parquet` | off | Parquet files as sources |
-//! | `arrow` | off | what the Python package builds on, which is no stable API |
+//! | `arrow` | on | `Source::arrow_stream`, for record batches |
+//! | `parquet` | on | Parquet files as sources, and `arrow` |
+//! | `cli` | on | the `mergemill` command, and all of the above |
 
 #![warn(missing_docs, missing_debug_implementations)]
 

@@ -10,6 +10,12 @@ fn main() -> io::Result<()> {
     let fnv = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     let hash = bytes.iter().filter(|&&byte| byte != b'\r').fold(0xcbf2_9ce4_8422_2325, fnv);
     println!("cargo::rustc-env=SOURCE_HASH={hash}\ncargo::rerun-if-changed=src");
+
+    // The quick tier must know whether last calls become jumps, and no built-in `cfg` tells.
+    println!("cargo::rustc-check-cfg=cfg(optimised)");
+    if std::env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+        println!("cargo::rustc-cfg=optimised");
+    }
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! mergemill beside other engines, and beside programs written by hand. `docs/performance.md` has the method.
+//! mergemill beside other engines, and beside programs made for one template. `docs/performance.md` has the method.
 
 pub mod chart;
 pub mod contest;

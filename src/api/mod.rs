@@ -17,3 +17,5 @@ pub use loader::{Folder, LoadRequest, Loader, Memory, TemplateFile};
 pub use record::{Header, JsonText, Record, Row, Value, ValueRef};
 pub use render::{CancelToken, Renderer};
 pub use report::{Error, ErrorKind, Location, Problem, Result, Warning};
+
+pub(crate) use report::panic_message;

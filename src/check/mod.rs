@@ -67,7 +67,8 @@ impl Job<'_> {
     /// let letter = Engine::new().compile("letter", "Dear «nmae»")?;
     /// let report = Job::new(&letter).check([Source::bytes("a.csv", "name,town\nAda,Oslo\n")])?;
     /// assert!(!report.passes());
-    /// assert_eq!(report.sources[0].needs[0].found, Found::Missing { nearest: Some("name".into()) });
+    /// let Found::Missing { nearest, .. } = &report.sources[0].needs[0].found else { panic!() };
+    /// assert_eq!(nearest.as_deref(), Some("name"));
     /// # Ok::<(), mergemill::Error>(())
     /// ```
     ///
@@ -104,6 +105,7 @@ impl Job<'_> {
             listing.needs.iter().any(|need| need.found != Found::Global)
                 || templates.iter().any(|template| template.facts().reads_any_key)
         });
+        sources.extend(listing.is_some().then(Source::empty_record));
         let outcome = if needs_data { Ok(Summary::default()) } else { self.without_rejects().run(sources, sink) };
         let (failure, summary) = match outcome.map_err(Stopped::into_parts) {
             Ok(summary) => (None, summary),

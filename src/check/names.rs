@@ -43,6 +43,7 @@ pub struct Need {
 #[non_exhaustive]
 pub enum Found {
     /// A table's column.
+    #[non_exhaustive]
     Column {
         /// Counted from 1.
         number: usize,
@@ -58,6 +59,7 @@ pub enum Found {
     /// Two headers that match it equally well.
     Ambiguous(String, String),
     /// Nothing.
+    #[non_exhaustive]
     Missing {
         /// The column or key that it may be a misspelling of.
         nearest: Option<String>,
@@ -142,7 +144,10 @@ fn seek(template: &Template, need: &Sought, keys: &Shape) -> Option<LooseMatch> 
     let rules = &template.program().image().rules;
     let spellings = [need.text.as_str(), first_step(need)];
     let exact = if keys.is_table() {
-        spellings.iter().find_map(|name| keys.position(name))
+        let in_own_case = |name: &&str| keys.keys().position(|key| rules.matching.equates(key, name));
+        let is_unique = |name: &&&str| matches!(keys.position_loose(name), LooseMatch::One(_));
+        let exact = spellings.iter().find_map(|name| keys.position(name));
+        exact.or_else(|| spellings.iter().filter(is_unique).find_map(in_own_case))
     } else {
         let whole = || rules.whole_keys.then(|| ops::position(keys, &need.text, rules.matching))?;
         ops::position(keys, &need.first, rules.matching).or_else(whole)

@@ -24,6 +24,7 @@ pub use output::Sink;
 pub(crate) use output::{Merged, Output, Refusal};
 pub use summary::{Progress, Stopped, Summary};
 
+use crate::api::panic_message;
 use crate::{CancelToken, Error, ErrorKind, Source, Template};
 
 /// What a job does with a record that fails.
@@ -37,7 +38,7 @@ pub enum OnError {
     Skip,
 }
 
-/// Merges every record of some sources, in memory that does not grow with their number.
+/// Merges every record of some sources. Memory does not grow with their number, but for [`Sink::files`].
 #[must_use = "a job does nothing until it is run"]
 pub struct Job<'a> {
     template: &'a Template,
@@ -81,7 +82,7 @@ impl<'a> Job<'a> {
         self
     }
 
-    /// Saves skipped records to a file, in their source's format.
+    /// Saves the records that [`OnError::Skip`] skips to a file, in their source's format.
     pub fn rejects(mut self, path: impl Into<PathBuf>) -> Self {
         self.rejects = Some(path.into());
         self
@@ -112,7 +113,7 @@ impl<'a> Job<'a> {
         self.head.map_or(u64::MAX, |head| self.skip.saturating_add(head))
     }
 
-    /// Merges the sources' records, numbered from 1 across them all. With no source, it merges one empty record.
+    /// Merges the sources' records, numbered from 1 across them all.
     pub fn run(self, sources: impl IntoIterator<Item = Source>, sink: Sink<'_>) -> Result<Summary, Stopped> {
         run::run(self, sources.into_iter().collect(), sink)
     }
@@ -131,7 +132,6 @@ fn cancelled() -> Error {
 /// A panic in a host's reader, writer or callback, or in ours, ends the job as an error does.
 fn catch_panic(work: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        Err(Error::new(ErrorKind::Host, format!("a worker panicked: {}", text.unwrap_or("no reason was given"))))
+        Err(Error::new(ErrorKind::Host, format!("a worker panicked: {}", panic_message(&*payload))))
     })
 }

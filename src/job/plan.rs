@@ -21,7 +21,7 @@ pub(super) struct Plan {
     pub template: Template,
     /// Gives each record's file name.
     pub namer: Option<Template>,
-    /// Empty for the one record of a job with no source.
+    /// Empty for `Source::empty_record`.
     pub name: String,
     pub layout: Arc<dyn Layout>,
     pub frame: Frame,

@@ -9,7 +9,7 @@ use super::plan::{Machines, Plan};
 use super::rejects::Rejects;
 use super::{Job, OnError, Sink, Stopped, Summary, catch_panic, feed, pool};
 use crate::read::input::{Input, Opened};
-use crate::read::{self, Interrupt, Names};
+use crate::read::{Interrupt, Names};
 use crate::{Error, ErrorKind, Location, Result, Source, Template, Warning};
 
 pub(super) struct Run<'a> {
@@ -84,10 +84,7 @@ impl Run<'_> {
     }
 
     fn merge(&mut self) -> Result<()> {
-        let mut source = match self.open_next()? {
-            Some(source) => source,
-            None => self.begin(read::open_nothing()?)?,
-        };
+        let Some(mut source) = self.open_next()? else { return Ok(()) };
         let mut machines = Machines::new(&source.plan, &self.cancelled);
         while !source.plan.template.facts().takes_next {
             let merged = pool::merge_source(self, &mut source, &mut machines);
@@ -113,7 +110,7 @@ impl Run<'_> {
     }
 
     fn begin(&mut self, opened: Opened) -> Result<Reading> {
-        let Opened { mut input, layout, mut detected, header, conventions, first_line, warnings, frame } = opened;
+        let Opened { mut input, layout, mut detected, header, mut conventions, first_line, warnings, frame } = opened;
         let (name, ledger) = (detected.name.clone(), &mut self.ledger);
         let is_only_source = ledger.summary.sources.is_empty() && self.sources.as_slice().is_empty();
         input.update(&mut detected);
@@ -121,9 +118,9 @@ impl Run<'_> {
         ledger.rejects.iter_mut().for_each(|rejects| rejects.start_source(&frame));
         ledger.warnings.start_source();
 
-        let fit = |template: &Template| {
-            header.as_ref().map_or_else(|| Ok(template.clone()), |header| template.for_header(header))
-        };
+        conventions.decimal = conventions.decimal.or(self.template.conventions().decimal);
+        conventions.date_order = conventions.date_order.or(self.template.conventions().date_order);
+        let fit = |template: &Template| template.for_source(header.as_deref());
         let (template, namer) = (fit(self.template)?, self.namer.as_ref().map(fit).transpose()?);
         let plan = Plan { template, namer, name, layout, frame, conventions };
         // Rejects are saved whole, and `next` can carry a record into a template that was compiled for another header.

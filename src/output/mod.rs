@@ -52,6 +52,7 @@ impl<'a> Sink<'a> {
     ///
     /// `pattern`, such as `out/«id».txt`, is in the dialect and delimiters of `template`. A value cannot add a folder
     /// to it or leave one. A record fails if an earlier one took its name, ignoring case and Unicode normal form.
+    /// Remembering the names takes about 50 bytes for each.
     pub fn files(template: &Template, pattern: &str, existing: Existing) -> Result<Self, Error> {
         EachFile::new(template, pattern, existing).map(Self::new)
     }
@@ -78,7 +79,7 @@ impl<'a> Sink<'a> {
 }
 
 fn refusal(message: String, help: &str) -> Error {
-    Error::new(ErrorKind::Io, message).with_help(help)
+    Error::new(ErrorKind::FileName, message).with_help(help)
 }
 
 fn would_overwrite(input: &Path) -> Error {

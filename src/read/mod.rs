@@ -37,7 +37,6 @@ pub(crate) use preview::Preview;
 pub(crate) use pump::Interrupt;
 pub use source::{DateOrder, Decimal, Source};
 pub(crate) use table::Names;
-pub(crate) use whole::open_nothing;
 
 fn data_error(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Data, message)

@@ -58,6 +58,24 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+impl Decimal {
+    pub(crate) fn to_vm(self) -> work::Decimal {
+        match self {
+            Self::Point => work::Decimal::Point,
+            Self::Comma => work::Decimal::Comma,
+        }
+    }
+}
+
+impl DateOrder {
+    pub(crate) fn to_vm(self) -> work::DateOrder {
+        match self {
+            Self::DayFirst => work::DateOrder::DayFirst,
+            Self::MonthFirst => work::DateOrder::MonthFirst,
+        }
+    }
+}
+
 impl Source {
     pub(super) fn new(name: String, origin: Origin) -> Self {
         Self { name, origin, settings: Settings::default() }
@@ -82,6 +100,11 @@ impl Source {
     /// Data in memory. The name appears in messages, and its extension tells the format.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self::new(name.into(), Origin::Bytes(bytes.into()))
+    }
+
+    /// One record with no keys, for a template that needs only globals. It has no name, and summaries leave it out.
+    pub fn empty_record() -> Self {
+        Self::bytes("", "{}").format(Format::Json)
     }
 
     /// The format, whatever the extension and content suggest.
@@ -122,19 +145,13 @@ impl Source {
 
     /// How to read numbers that could mean two things.
     pub fn decimal(mut self, decimal: Decimal) -> Self {
-        self.settings.conventions.decimal = Some(match decimal {
-            Decimal::Point => work::Decimal::Point,
-            Decimal::Comma => work::Decimal::Comma,
-        });
+        self.settings.conventions.decimal = Some(decimal.to_vm());
         self
     }
 
     /// How to read dates that could mean two things.
     pub fn date_order(mut self, order: DateOrder) -> Self {
-        self.settings.conventions.date_order = Some(match order {
-            DateOrder::DayFirst => work::DateOrder::DayFirst,
-            DateOrder::MonthFirst => work::DateOrder::MonthFirst,
-        });
+        self.settings.conventions.date_order = Some(order.to_vm());
         self
     }
 

@@ -61,13 +61,6 @@ pub(super) fn open(mut text: Text, format: Format, syntax: Syntax) -> Result<Ope
     Ok(Documents { records, starts, source, syntax }.open(detected))
 }
 
-/// The one empty record of a job that has no source.
-pub(crate) fn open_nothing() -> Result<Opened> {
-    let records = Owned::copy_of(Value::list(&[Arena::new().map(&[])]), MAX_LEN)?;
-    let documents = Documents { records, starts: vec![0], source: "{}\n".into(), syntax: Syntax::Json };
-    Ok(documents.open(Detected::new("", Format::Json)))
-}
-
 /// Whether the first line is a JSON value by itself.
 pub(super) fn starts_with_whole_line(text: &str) -> bool {
     let text = text.trim_ascii_start();

@@ -30,3 +30,8 @@ fn columns_are_read_for_arguments_and_dynamic_partials() {
     assert_eq!(merge("t.tipi", "{{#def t a b=kind}}{{a}}{{b}}{{/def}}{{t a=zip}}", table), "0150p");
     assert_eq!(merge("t.mustache", "{{>*kind}}", table), "<0150>");
 }
+
+#[test]
+fn an_exact_header_wins_in_tipi() {
+    assert_eq!(merge("t.tipi", "{{ID}} {{id}} {{# Id}}-{{/}}", "id,ID,Id\n1,2,3\n"), "2 1 3");
+}

@@ -70,3 +70,11 @@ fn lines_of_silent_tags_vanish_only_on_request() {
     assert_eq!(render(&files, &record), "\r\n\r\n 1\r\n\r\n");
     assert_eq!(render_with(|| Engine::builder().trim_tag_lines(true), &files, &record), " 1\r\n");
 }
+
+#[test]
+fn null_leaves_no_gap_where_a_value_is_needed() {
+    let record = json!({"n": null, "xs": [1]});
+    assert_eq!(render(&[("t.json.tipi", r#"[{{n}}, "{{n}}", {{xs}}]"#)], &record), r#"[null, "", [1]]"#);
+    assert_eq!(render(&[("t.sql.tipi", "({{n}})")], &record), "(NULL)");
+    assert_eq!(render(&[("t.sh.tipi", "echo {{n}} end")], &record), "echo '' end");
+}

@@ -9,6 +9,7 @@ mod fixture;
 mod functions;
 mod hosting;
 mod loaders;
+mod options;
 mod records;
 
 use std::fs;

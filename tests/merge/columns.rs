@@ -1,6 +1,6 @@
 //! Tags that a table's header gives another meaning.
 
-use mergemill::{Engine, ErrorKind, Header};
+use mergemill::{Engine, ErrorKind, Header, Job, OnError, Sink, Source};
 use serde_json::json;
 
 use crate::{compile, compile_with};
@@ -50,4 +50,35 @@ fn a_command_that_hides_a_column_is_warned_of() {
         assert!(error.message().contains("is a command"), "{error}");
     }
     assert_eq!(strictly("«\"date\"»«date 'x'»«comment»", &[("Date", "May")]).unwrap(), "Mayx");
+}
+
+#[test]
+fn a_required_field_of_a_form_is_a_column() {
+    assert_eq!(strictly("«Email *»", &[("Email *", "a@b.c")]).unwrap(), "a@b.c");
+}
+
+#[test]
+fn a_tag_that_a_column_was_meant_for_is_warned_of() {
+    let cells = [("Comment Text", "x"), ("Date (UTC)", "x"), ("total", "5"), ("due", "15/03/24"), ("on", "2024-01-31")];
+    for (text, words) in [
+        ("«Date of Birth»", "has no `%` code"),
+        ("«on | date('DD/MM/YYYY')»", "has no `%` code"),
+        ("«Comment Text | upper»", "is read as the `comment` command"),
+        ("«Date (UTC)»", "is read as the `date` command"),
+        ("«set total = 1»«total»", "hides the value"),
+        ("«due < on»", "`15/03/24` cannot be read as a date"),
+    ] {
+        let error = strictly(text, &cells).unwrap_err();
+        assert!(error.kind() == ErrorKind::Strict && error.message().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn err_a_malformed_tag_ends_a_job_whose_source_is_no_table() {
+    let template = compile("«set x»").unwrap();
+    for data in ["", "{}\n{}\n"] {
+        let job = Job::new(&template).on_error(OnError::Skip);
+        let stopped = job.run([Source::bytes("a.jsonl", data)], Sink::writer(Vec::new())).unwrap_err();
+        assert_eq!(stopped.error().kind(), ErrorKind::Syntax);
+    }
 }

@@ -154,3 +154,13 @@ fn a_jump_in_a_file_chosen_by_the_data_acts_on_the_loop_around() {
 fn nested_tags_can_be_refused() {
     assert_eq!(compile_with(Engine::builder().nested_tags(false), "««k»»").unwrap_err().kind(), ErrorKind::Syntax);
 }
+
+#[test]
+fn a_computed_name_that_is_missing_is_treated_as_a_written_one() {
+    let record = json!({"k": "nmae", "name": "Ada"});
+    check(&record, &[("«lookup(k) ?? 'none'» «defined(lookup(k))»", "none 0")]);
+    let text = "«lookup(k)» «option failedLookupResult keyWithDelims»«lookup(k)»";
+    let mut renderer = crate::compile(text).unwrap().renderer();
+    assert_eq!(renderer.render(&record).unwrap(), "nmae «nmae»");
+    assert_eq!(renderer.take_warnings()[0].help(), Some("did you mean `name`?"));
+}

@@ -168,8 +168,8 @@ fn sources_are_numbered_as_one_and_each_has_its_own_header() {
 }
 
 #[test]
-fn no_source_is_one_empty_record() {
-    let ran = run(Job::new(&compile("«a ?? 'none'»")), []);
+fn the_empty_record_is_merged_but_not_listed() {
+    let ran = run(Job::new(&compile("«a ?? 'none'»")), [Source::empty_record()]);
     assert_eq!((ran.ok(), ran.counts(), ran.summary.sources.len()), ("none", [1, 0, 0, 0], 0));
 }
 

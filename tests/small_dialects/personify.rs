@@ -63,3 +63,17 @@ fn the_lines_of_a_block_can_be_trimmed() {
     let texts = template.merge([json!({"x": 1}), json!({"y": 1}), json!({})]).unwrap();
     assert_eq!(texts, ["a\nx\n1\nb", "a\ny\n\nb", "a\n\nb"]);
 }
+
+#[test]
+fn a_text_filter_keeps_the_fallback_in_reach() {
+    let text = "[TITLE(FIRST) | friend] [REPLACE(FIRST, a, b) | friend]";
+    assert_eq!(render_row("t.personify", text, &[("first", "")]).unwrap(), "friend friend");
+    assert_eq!(render("t.personify", text, &json!({"first": null})), "friend friend");
+}
+
+#[test]
+fn a_block_that_is_not_closed_is_text_and_is_warned_of() {
+    let (text, record) = ("a [IF(A) DO]x", json!({"a": 1}));
+    assert_eq!(render("t.personify", text, &record), text);
+    assert_eq!(warnings("t.personify", text, &record), ["3: this block is not closed, so it is printed as it stands"]);
+}

@@ -78,3 +78,9 @@ fn a_missing_name_gets_a_warning_unless_its_existence_is_the_question() {
     let found = warnings("t.sts", "%IFDEF vipp\n%ENDIF\n%IF vipp\n%ENDIF", &json!({"vip": true}));
     assert_eq!(found, ["1: the data has no `vipp`"]);
 }
+
+#[test]
+fn a_loop_variable_may_have_a_dot_in_its_name() {
+    let text = "%FOREACH a.b in list\n%«a.b»\n%ENDFOR";
+    assert_eq!(render("t.sts", text, &json!({"list": [1, 2], "a.b": "old"})), "1\n2\n");
+}

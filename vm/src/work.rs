@@ -32,6 +32,8 @@ pub enum DateOrder {
 pub enum Doubt<'a> {
     /// A text that is not wholly a number was used as one.
     NotANumber(&'a str),
+    /// A text that cannot be read as a date was compared with one.
+    NotADate(&'a str),
     /// A cell such as `no` counted as true.
     LooksFalse(&'a str),
 }

@@ -13,7 +13,7 @@ pub const SECTIONS: [(&str, fn()); 4] =
     [("job", whole_jobs), ("start", start_up), ("files", files), ("growth", growth::run)];
 
 fn whole_jobs() {
-    println!("| | threads | by hand | mergemill | ratio | peak memory |\n|---|---:|---:|---:|---:|---:|");
+    println!("| | threads | baseline | mergemill | ratio | peak memory |\n|---|---:|---:|---:|---:|---:|");
     let (letters, invoices) = (generated("letter-csv", 1_000_000), generated("invoice-jsonl", 200_000));
     let jobs = [
         ("1,000,000 letters from CSV", "letter", "letter.merge", "none", &letters),
@@ -26,9 +26,9 @@ fn whole_jobs() {
                 Process::render(workload(template), data).arg("--escape").arg(escape).arg("--threads").arg(threads);
             let theirs = Process::peer("baseline").arg(kind).arg(data).arg(threads);
             assert_eq!(ours.digest(), theirs.digest(), "{title}");
-            let [by_hand, time] = in_turns(21, [&|| theirs.milliseconds(), &|| ours.milliseconds()]);
-            let (ratio, memory) = (time / by_hand, ours.peak_megabytes());
-            println!("| {title} | {threads} | {by_hand:.0} ms | {time:.0} ms | {ratio:.2} | {memory:.1} MB |");
+            let [baseline, time] = in_turns(21, [&|| theirs.milliseconds(), &|| ours.milliseconds()]);
+            let (ratio, memory) = (time / baseline, ours.peak_megabytes());
+            println!("| {title} | {threads} | {baseline:.0} ms | {time:.0} ms | {ratio:.2} | {memory:.1} MB |");
         }
     }
 }
@@ -41,7 +41,7 @@ fn start_up() {
 
 fn files() {
     let data = generated("letter-csv", 100_000);
-    let folders = [scratch("by-hand"), scratch("by-mergemill")];
+    let folders = [scratch("by-baseline"), scratch("by-mergemill")];
     let theirs = Process::peer("baseline").arg("files").arg(&data).arg(&folders[0]);
     let ours = Process::render(workload("letter.merge"), &data).arg("--output-each").arg(folders[1].join("«id».txt"));
     let afresh = |process: &Process, folder: &Path| {

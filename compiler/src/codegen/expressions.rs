@@ -37,7 +37,9 @@ impl<'t> Generator<'t> {
             Expr::Text(ref text) => self.load_text(dst, text),
             Expr::Local(local) => Op::Move { dst, src: self.local(local) },
             Expr::Key(ref key) => Op::Lookup { dst, route: self.route(key) },
-            Expr::KeyFromText { name, whole } => Op::LookupText { dst, name: self.operand(name)?, whole },
+            Expr::KeyFromText { name, ref manner } => {
+                Op::LookupText { dst, name: self.operand(name)?, manner: self.route(manner).key }
+            }
             Expr::Subject => self.subject().map_or(Op::Subject { dst }, |src| Op::Move { dst, src }),
             Expr::List(ref items) => Op::List { dst, items: self.operands(items)? },
 

@@ -96,7 +96,8 @@ impl<'t> Survey<'t> {
 impl<'t> Generator<'t> {
     /// Whether a search may have to find a loop's variable of that name.
     pub(super) fn is_sought(&self, name: &str) -> bool {
-        self.survey.searches_all || self.survey.searches_any || self.survey.sought.contains(name)
+        // A name with a dot in it is only ever found as a whole key, for which there is no route.
+        self.survey.searches_all || self.survey.searches_any || self.survey.sought.contains(name) || name.contains('.')
     }
 
     fn is_too_deep(&self) -> bool {

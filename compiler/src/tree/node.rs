@@ -139,10 +139,11 @@ pub enum Expr {
     Text(String),
     Local(Local),
     Key(Box<Key>),
-    /// The value under a name computed at run time, taken whole or split at dots; absent if there is none.
+    /// The value under a name computed at run time, taken whole.
     KeyFromText {
         name: ExprId,
-        whole: bool,
+        /// Has no name of its own, and says what happens if there is no value.
+        manner: Box<Key>,
     },
     /// The innermost context, or the record.
     Subject,

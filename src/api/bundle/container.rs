@@ -1,6 +1,6 @@
 //! The container: the part of a bundle that every release can read. `docs/bundles.md` specifies it.
 //!
-//! It is written by hand, field by field, so that no change to a type elsewhere can change a byte of it.
+//! It is written field by field, so that no change to a type elsewhere can change a byte of it.
 
 use crate::{Error, ErrorKind, Result};
 

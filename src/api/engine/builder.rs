@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use ahash::AHashSet;
 use mergemill_vm::value::Owned;
 use mergemill_vm::{Arena, Value as VmValue};
 
 use super::{Dialect, Engine, Escape, Limits, Shared};
 use crate::api::record::with_lent;
-use crate::{Error, ErrorKind, Loader, Record, Result, Value};
+use crate::{DateOrder, Decimal, Error, ErrorKind, Loader, Record, Result, Value};
 
 const ENGINE_SCOPE: usize = 0;
 const GLOBAL_SCOPE: usize = 1;
@@ -107,6 +108,18 @@ impl EngineBuilder {
         self
     }
 
+    /// How to read numbers that could mean two things, unless a [`Source`](crate::Source) says. By default they fail.
+    pub fn decimal(mut self, decimal: Decimal) -> Self {
+        self.shared.conventions.decimal = Some(decimal.to_vm());
+        self
+    }
+
+    /// How to read dates that could mean two things, unless a [`Source`](crate::Source) says. By default they fail.
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.shared.conventions.date_order = Some(order.to_vm());
+        self
+    }
+
     /// What each record may use.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.shared.limits = limits;
@@ -181,7 +194,12 @@ fn flatten(layers: &[Owned]) -> Result<Option<Owned>> {
         return Ok(None);
     }
     let maps = layers.iter().filter_map(|layer| layer.get().as_map());
-    let entries: Vec<(&str, VmValue<'_>)> = maps.flat_map(|map| map.entries()).collect();
+    let mut entries: Vec<(&str, VmValue<'_>)> = maps.flat_map(|map| map.entries()).collect();
+    // A name that is set again moves to the end, since in Tipi the last of `a` and `A` wins.
+    let mut seen = AHashSet::new();
+    entries.reverse();
+    entries.retain(|&(name, _)| seen.insert(name));
+    entries.reverse();
     Ok(Some(Owned::copy_of(Arena::new().map(&entries), usize::MAX)?))
 }
 

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use mergemill_vm::error::excerpt;
 use mergemill_vm::value::Owned;
+use mergemill_vm::work::Conventions;
 
 pub use builder::EngineBuilder;
 pub use options::{Dialect, Escape, Limits};
@@ -42,6 +43,7 @@ pub struct Engine(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     pub choices: Choices,
     pub limits: Limits,
+    pub conventions: Conventions,
     pub loader: Option<Arc<dyn Loader>>,
     pub functions: Functions,
     /// The engine scope and the global scope.

@@ -10,6 +10,7 @@ use mergemill_vm::machine::Machine;
 use mergemill_vm::ops;
 use mergemill_vm::program::{Program, Source};
 use mergemill_vm::value::Shape;
+use mergemill_vm::work::Conventions;
 
 use super::foreign::foreign_tags;
 use super::{Context, Dialect, Escape, Inclusion};
@@ -110,6 +111,15 @@ impl Template {
         Self::compile(context, self.name(), self.source(), self.inclusions())
     }
 
+    /// The template as it reads beside a source, which has a header only if it is a table.
+    pub(crate) fn for_source(&self, header: Option<&Shape>) -> Result<Self> {
+        match header {
+            Some(header) => self.for_header(header),
+            // No column can now rescue a malformed tag such as `«set x»`, so it fails the job, not each record.
+            None => self.for_header(&Shape::table::<&str>([])).map(|_| self.clone()),
+        }
+    }
+
     /// Compiles a pattern for file names, in this template's dialect and delimiters.
     pub(crate) fn file_name_pattern(&self, name: &str, pattern: &str) -> Result<Self> {
         let mut context = self.context().clone();
@@ -121,14 +131,18 @@ impl Template {
     /// A machine for this template, with the engine's limits. It carries no state until it is told to.
     pub(crate) fn machine(&self) -> Machine {
         let mut machine = Machine::new(self.0.program.clone(), self.0.host.clone());
-        machine.limits = self.context().engine.0.limits.0;
+        (machine.limits, machine.conventions) = (self.context().engine.0.limits.0, self.conventions());
         machine
     }
 
     /// Makes a machine run this template, with the engine's limits. It keeps its memory.
     pub(crate) fn load_into(&self, machine: &mut Machine) {
         machine.load(self.0.program.clone(), self.0.host.clone());
-        machine.limits = self.context().engine.0.limits.0;
+        (machine.limits, machine.conventions) = (self.context().engine.0.limits.0, self.conventions());
+    }
+
+    pub(crate) fn conventions(&self) -> Conventions {
+        self.context().engine.0.conventions
     }
 
     /// Makes a machine go on with this template, within one job: its state and warnings stay.

@@ -1,6 +1,5 @@
 //! The host's functions and commands: how they are registered, found and called.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -10,6 +9,7 @@ use mergemill_vm::{self as vm, Value};
 
 use super::{Call, Command, CommandCall, Flow, HostError};
 use crate::api::engine::Context;
+use crate::api::panic_message;
 use crate::{Dialect, EngineBuilder, Error, ErrorKind, Record};
 
 /// What the MiscMerge front end puts before a command's word when it asks for it.
@@ -97,11 +97,6 @@ impl Functions {
     }
 }
 
-fn panic_message(panic: &(dyn Any + Send)) -> &str {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
-}
-
 impl EngineBuilder {
     /// Adds a function, which takes `arity` arguments or, with `None`, any number. It hides a filter of that name.
     ///
@@ -112,7 +107,8 @@ impl EngineBuilder {
     /// | Tipi | `{{vat of=price}}` | arguments have names, and are the texts as written |
     /// | Mustache | `{{#vat}}text{{/vat}}` | a lambda: it gets the section's raw text, and its result is rendered |
     ///
-    /// The result is escaped like any value. If the function fails or panics, so does only the record.
+    /// The result is escaped like any value, **but Mustache runs it as a template**: there it must not hold a record's
+    /// text. If the function fails or panics, so does only the record.
     ///
     /// ```
     /// use mergemill::Engine;

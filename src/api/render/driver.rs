@@ -15,16 +15,16 @@ impl Renderer {
     pub fn merge(&mut self, records: impl IntoIterator<Item = impl Record>) -> Result<Vec<String>> {
         let mut series = Series { records: records.into_iter().fuse(), taken: 0 };
         let mut problems = Vec::new();
-        let texts = Job::start(self).run(&mut series, &mut problems);
+        let texts = Carrying::start(self).run(&mut series, &mut problems);
         self.keep_problems(problems);
         texts.map_err(|error| error.with_record(series.taken as u64))
     }
 }
 
 /// A renderer that carries state from record to record until this is dropped, by a panic too.
-struct Job<'r>(&'r mut Renderer);
+struct Carrying<'r>(&'r mut Renderer);
 
-impl<'r> Job<'r> {
+impl<'r> Carrying<'r> {
     fn start(renderer: &'r mut Renderer) -> Self {
         renderer.carry_state(true);
         Self(renderer)
@@ -44,7 +44,7 @@ impl<'r> Job<'r> {
     }
 }
 
-impl Drop for Job<'_> {
+impl Drop for Carrying<'_> {
     fn drop(&mut self) {
         self.0.carry_state(false);
     }

@@ -59,7 +59,7 @@ impl Renderer {
         Self { runner, arena: Arena::new(), layouts: Layouts::default(), buffer: String::new(), last_len: 0 }
     }
 
-    /// Uses these limits in place of the engine's.
+    /// Uses these limits in place of all four of the engine's.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.runner.machine.limits = limits.0;

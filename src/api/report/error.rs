@@ -1,5 +1,6 @@
 //! The one error type.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -39,6 +40,8 @@ pub enum ErrorKind {
     Data,
     /// A bundle is damaged, or is no bundle.
     Bundle,
+    /// A file was not written because its name is unsafe or taken, or because it is an input.
+    FileName,
     /// Reading or writing failed.
     Io,
 }
@@ -232,4 +235,9 @@ impl From<vm::Error> for Error {
         let (location, chain) = (place.map(Location), chain.into_iter().map(Location).collect());
         Self(Box::new(Details { kind, message, help, location, chain, record: None, data_location: None, io }))
     }
+}
+
+pub(crate) fn panic_message(panic: &(dyn Any + Send)) -> &str {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }

@@ -7,3 +7,5 @@ mod warning;
 pub use error::{Error, ErrorKind, Result};
 pub use location::Location;
 pub use warning::{Problem, Warning};
+
+pub(crate) use error::panic_message;

@@ -92,6 +92,14 @@ impl Filter {
         matches!(self, Html | Url | Json | Sql | MySql | Shell | Csv | Latex | Raw)
     }
 
+    /// Whether a lenient call gives back a nil or empty subject as it is. A fresh empty text would count as true, and
+    /// so keep a fallback from being used.
+    pub(crate) fn keeps(self, subject: Value<'_>) -> bool {
+        use Filter::{Capitalize, Indent, Lower, Replace, Slug, Title, Trim, Truncate, Upper, Wrap};
+        matches!(self, Upper | Lower | Title | Capitalize | Trim | Replace | Truncate | Wrap | Indent | Slug)
+            && (subject.is_nothing() || subject.as_text() == Some(""))
+    }
+
     /// The first of the values is the one that is filtered.
     pub(crate) fn apply<'a>(self, values: &[Value<'a>], notation: Notation, work: &mut Work<'a>) -> Result<Value<'a>> {
         let call = &Arguments { filter: self, values, notation };
@@ -146,9 +154,7 @@ fn format_date<'a>(call: &Arguments<'_, 'a>, work: &mut Work<'a>) -> Result<Valu
     match Moment::of(call.subject(), work.conventions) {
         Reading::Clear(moment) => work.build(|_, out| date::write_date(moment, format, out)),
         Reading::Ambiguous => Err(date::ambiguous(call.text(work)?)),
-        Reading::Unreadable => Err(call
-            .cannot_read(call.subject(), "a date")
-            .with_help("dates look like `2024-01-31`, `31/01/2024`, `31.01.2024` or `31 January 2024`")),
+        Reading::Unreadable => Err(call.cannot_read(call.subject(), "a date").with_help(date::SPELLINGS)),
     }
 }
 

@@ -31,9 +31,9 @@ impl<'a> Run<'a> {
                 let value = self.lookup(route)?;
                 self.set(dst, value);
             }
-            Op::LookupText { dst, name, whole } => {
+            Op::LookupText { dst, name, manner } => {
                 let name = self.printed(self.get(name))?;
-                let value = self.lookup_text(name, whole)?;
+                let value = self.lookup_computed(name, &program.image().keys[manner.index()])?;
                 self.set(dst, value);
             }
             Op::Subject { dst } => {
@@ -58,7 +58,11 @@ impl<'a> Run<'a> {
                 self.set(dst, result);
             }
             Op::Filter { filter, lenient, dst, arguments } => {
-                let result = filter.apply(&self.registers[self.locate(arguments)], rules.notation, &mut self.work);
+                let arguments = &self.registers[self.locate(arguments)];
+                let result = match arguments.first() {
+                    Some(&subject) if lenient && filter.keeps(subject) => Ok(subject),
+                    _ => filter.apply(arguments, rules.notation, &mut self.work),
+                };
                 let result = self.forgive(result, lenient)?;
                 self.set(dst, result);
             }

@@ -81,7 +81,7 @@ impl<'a> HostCall<'_, 'a> {
     /// Looks up a key, split at dots. Gives absent if it is not found.
     pub fn lookup(&mut self, key: &str) -> Result<Value<'a>> {
         let key = self.keep(key)?;
-        self.run.lookup_text(key, false)
+        self.run.lookup_text(key)
     }
 
     /// Binds a name above all others, until the enclosing scope ends or [`HostCall::unwind`] drops it.

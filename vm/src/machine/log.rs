@@ -24,6 +24,7 @@ pub(super) enum Cause {
     Missing { key: Str, within: u64 },
     Step { key: Str, within: u64 },
     NotANumber,
+    NotADate,
     LooksFalse,
     Undefined,
     Arguments,
@@ -132,6 +133,10 @@ impl<'a> Run<'a> {
             Doubt::NotANumber(text) => self.warn(Cause::NotANumber, |_| {
                 let help = "mend the value or, to join texts, write `~` in place of `+`";
                 Some((format!("`{}` is not a number, but is used as one", excerpt(text)), Some(help.into())))
+            }),
+            Doubt::NotADate(text) => self.warn(Cause::NotADate, |_| {
+                let message = format!("`{}` cannot be read as a date, but is compared with one", excerpt(text));
+                Some((message, Some(crate::ops::date::SPELLINGS.into())))
             }),
             Doubt::LooksFalse(text) => self.warn(Cause::LooksFalse, |_| {
                 let help = "compare the cell with a text, or have it empty or `false`";

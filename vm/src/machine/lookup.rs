@@ -56,7 +56,7 @@ impl<'a> Run<'a> {
                 self.around.reused.caches.of(route.key).missing_in = base.layout();
             }
             self.warn_of_missing(key, &name, settings)?;
-            return self.instead_of_missing(key, settings.if_missing);
+            return self.instead_of_missing(key, program.text(key.text), settings.if_missing);
         };
         if let Some((start, taken)) = start.filter(|_| value.is_absent() && key.warn_of_steps) {
             self.warn_of_step(key, start, &name.steps[taken..])?;
@@ -81,8 +81,22 @@ impl<'a> Run<'a> {
             && self.around.reused.caches.get(route.key).is_some_and(is_missing)
     }
 
-    pub(super) fn lookup_text(&mut self, text: &'a str, whole: bool) -> Result<Value<'a>> {
-        Ok(self.resolve_text(text, whole)?.0.unwrap_or(Value::ABSENT))
+    /// A host's lookup, which gives absent for what it does not find.
+    pub(super) fn lookup_text(&mut self, text: &'a str) -> Result<Value<'a>> {
+        Ok(self.resolve_text(text, false)?.0.unwrap_or(Value::ABSENT))
+    }
+
+    pub(super) fn lookup_computed(&mut self, text: &'a str, manner: &Key) -> Result<Value<'a>> {
+        match self.resolve_text(text, true)? {
+            (None, settings) => {
+                self.warn_of_missing(manner, &Name { text, steps: [text].into_iter().collect(), key: None }, settings)?;
+                self.instead_of_missing(manner, Value::text(text), settings.if_missing)
+            }
+            (Some(value), settings) if value.is_nothing() && manner.fallback != Fallback::Absent => {
+                self.instead_of_nil(manner, text, settings.if_nil)
+            }
+            (Some(value), _) => Ok(value),
+        }
     }
 
     fn resolve_text(&mut self, text: &'a str, whole: bool) -> Result<Answer<'a>> {
@@ -154,13 +168,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn instead_of_missing(&mut self, key: &Key, choice: IfMissing) -> Result<Value<'a>> {
-        let program = self.frame.program;
-        let text = program.str(key.text);
+    fn instead_of_missing(&mut self, key: &Key, name: Value<'a>, choice: IfMissing) -> Result<Value<'a>> {
+        let text = name.as_text().unwrap_or_default();
         match choice {
             _ if key.fallback == Fallback::Absent => Ok(Value::ABSENT),
-            IfMissing::Key => Ok(program.text(key.text)),
-            IfMissing::KeyIfNumeric if ops::is_numeric(text) => Ok(program.text(key.text)),
+            IfMissing::Key => Ok(name),
+            IfMissing::KeyIfNumeric if ops::is_numeric(text) => Ok(name),
             IfMissing::DelimitedKey => self.delimited(key, text),
             IfMissing::Nil | IfMissing::KeyIfNumeric => Ok(Value::NIL),
         }

@@ -143,7 +143,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// A key is tried whole before its first step is, and exactly before loosely.
+/// A key is tried whole before its first step is, and exactly before loosely. Where the dialect ignores case, so does
+/// "exactly".
 fn column_of_table(header: &Shape, name: &Name<'_>, matching: Matching) -> Column {
     let first = if matching == Matching::Exact { Some(name.steps[0]) } else { name.text.split('.').next() };
     let spellings = [(name.steps.len() > 1).then_some((name.text, true)), first.map(|first| (first, false))];
@@ -152,6 +153,9 @@ fn column_of_table(header: &Shape, name: &Name<'_>, matching: Matching) -> Colum
     let exact = |(text, whole)| header.position(text).map(|index| Column::Exact { index: index as u32, whole });
     let loose = |(text, whole)| match header.position_loose(text) {
         LooseMatch::None => None,
+        LooseMatch::One(index) if header.key(index).is_some_and(|key| matching.equates(key, text)) => {
+            Some(Column::Exact { index: index as u32, whole })
+        }
         LooseMatch::One(index) => Some(Column::Loose { index: index as u32, whole }),
         LooseMatch::Ambiguous(one, other) => Some(Column::Ambiguous(one as u32, other as u32)),
     };

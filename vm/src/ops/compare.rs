@@ -126,6 +126,7 @@ fn by_meaning<'a>(
         (true, false) if purpose == Purpose::Equality && left.as_text().is_some() && is_word(right) => {}
         (true, false) => doubt(left, right, purpose, work),
         (false, true) => doubt(right, left, purpose, work),
+        (false, false) if in_table => doubt_cells([one, other], purpose, work),
         _ => {}
     }
     let numbers = both((one.value, one.number), (other.value, other.number), number::ambiguous)?;
@@ -146,6 +147,27 @@ fn doubt<'a>(number: Value<'a>, other: Value<'a>, purpose: Purpose, work: &mut W
     if !is_marker {
         work.doubt = Some(Doubt::NotANumber(text));
     }
+}
+
+/// Doubts a comparison that was meant as one of dates or amounts, but goes by first digits or by spelling: `15/03/24`
+/// with a date, or `1,200 kg` with `900 kg`.
+fn doubt_cells<'a>(sides: [Side<'a>; 2], purpose: Purpose, work: &mut Work<'a>) {
+    let starts_with_number = |side: &Side<'_>| !matches!(side.number, Reading::Unreadable);
+    if purpose == Purpose::Equality && !sides.iter().any(starts_with_number) {
+        return;
+    }
+    let is_date = |side: &Side<'_>| Moment::of(side.value, work.conventions) != Reading::Unreadable;
+    let text = |side: &Side<'a>| shown(side.value).filter(|text| !text.is_empty());
+    let doubt = match &sides {
+        [date, other] | [other, date] if is_date(date) => {
+            text(other).filter(|_| purpose == Purpose::Order || starts_with_number(other)).map(Doubt::NotADate)
+        }
+        _ if purpose == Purpose::Order && sides.iter().all(starts_with_number) => {
+            sides.iter().find(|side| side.value.is_cell()).and_then(text).map(Doubt::NotANumber)
+        }
+        _ => None,
+    };
+    work.doubt = doubt.or(work.doubt);
 }
 
 fn as_dates(left: Value<'_>, right: Value<'_>, work: &mut Work<'_>) -> Result<Option<Ordering>> {
@@ -276,6 +298,22 @@ mod tests {
             let work = &mut work();
             equal(left, right, work).unwrap();
             assert_eq!(work.doubt.is_some(), doubts, "{left:?} {right:?}");
+        }
+    }
+
+    #[test]
+    fn doubts_an_order_that_goes_by_first_digits() {
+        for (left, right, doubts) in [
+            ("15/03/24", "2024-02-01", true),
+            ("soon", "2024-02-01", true),
+            ("1,200 kg", "900 kg", true),
+            ("15/03/2024", "2024-02-01", false),
+            ("", "2024-02-01", false),
+            ("Ada", "Bo", false),
+        ] {
+            let work = &mut work();
+            order(cell(left), text(right), work).unwrap();
+            assert_eq!(work.doubt.is_some(), doubts, "{left} {right}");
         }
     }
 

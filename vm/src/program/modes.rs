@@ -208,3 +208,14 @@ modes! {
         Rest,
     }
 }
+
+impl Matching {
+    /// Whether two names are the same, to a dialect that matches in this way.
+    pub fn equates(self, one: &str, other: &str) -> bool {
+        match self {
+            Self::Exact => one == other,
+            Self::Lowercase => one.to_lowercase() == other.to_lowercase(),
+            Self::ExactThenAscii => one.eq_ignore_ascii_case(other),
+        }
+    }
+}

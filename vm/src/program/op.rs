@@ -70,8 +70,8 @@ opcodes! {
     "move" Move { dst: Reg, src: Reg }
     /// Looks up a key: through its inline cache if that matches, else through all scopes.
     "lookup" Lookup { dst: Reg, route: Route }
-    /// Looks up the text in `name`, taken whole or split at dots. Gives absent if it is not found.
-    "lookup-text" LookupText { dst: Reg, name: Reg, whole: bool }
+    /// Looks up the text in `name`, taken whole. `manner` is a key that says what happens if it is not found.
+    "lookup-text" LookupText { dst: Reg, name: Reg, manner: KeyId }
     /// Loads the innermost context, or the record if there is none.
     "subject" Subject { dst: Reg }
     /// Makes a list.

@@ -1,4 +1,4 @@
-//! `invoice.merge` by hand, over `sonic-rs`. Only the fields that it prints are decoded, and they borrow where they can.
+//! `invoice.merge` as Rust code, over `sonic-rs`. Only the fields that it prints are decoded, and they borrow where they can.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! `letter.merge` by hand, over `simd-csv`'s borrowed fields.
+//! `letter.merge` as Rust code, over `simd-csv`'s borrowed fields.
 
 use simd_csv::{ZeroCopyByteRecord, ZeroCopyReaderBuilder};
 

@@ -1,4 +1,4 @@
-//! The ceiling for a whole job: a program written by hand for one template and one kind of file.
+//! The ceiling for a whole job: a program made for one template and one kind of file.
 //!
 //!     baseline letter|invoice FILE THREADS   writes the texts to standard output
 //!     baseline files FILE FOLDER             writes each letter to a file, in a bare loop

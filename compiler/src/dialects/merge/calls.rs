@@ -7,6 +7,7 @@ use mergemill_vm::program::{Fallback, Filter, Span, Test, Warn};
 use mergemill_vm::{Error, Result};
 
 use super::Parser;
+use super::commands::{DATE_CODES, NO_DATE_CODE};
 use super::expression::{Context, Operand, configured, number};
 use super::operators::{Operator, Rank};
 use super::tag::{Quotes, Tag, Word};
@@ -118,7 +119,14 @@ impl Parser<'_> {
                 let call = HostCall { function, name, arguments, names, block: None, source: None, lenient: false };
                 Expr::Host(Box::new(call))
             }
-            Callee::Filter(filter) => Expr::Filter { filter, arguments, lenient: false },
+            Callee::Filter(filter) => {
+                if let (Filter::Date, &[_, format]) = (filter, &arguments[..])
+                    && matches!(&self.tree[format], Expr::Text(format) if !format.contains('%'))
+                {
+                    self.tree.warn(NO_DATE_CODE, Some(DATE_CODES.to_owned()), self.tree.span_of(format));
+                }
+                Expr::Filter { filter, arguments, lenient: false }
+            }
             Callee::Default => {
                 self.let_be_missing(arguments[0]);
                 first_filled(arguments[0], arguments[1])
@@ -235,13 +243,16 @@ impl Parser<'_> {
 
     /// `lookup(name)`. With a name in either kind of quotes it is an ordinary key of one step, known when compiling.
     fn whole_key(&self, name: ExprId, tag: &Tag<'_>, context: Context) -> Expr {
-        let text = match &self.tree[name] {
-            Expr::Text(text) => text.as_str(),
-            Expr::Key(key) if matches!(key.fallback, Fallback::Configured { quoted: true, .. }) => &key.text,
-            _ => return Expr::KeyFromText { name, whole: true },
+        let key = |text: &str| {
+            Box::new(Key { fallback: configured(tag, false), is_printed: context.is_printed, ..Key::new(text, [text]) })
         };
-        let key = Key::new(text, [text]);
-        Expr::Key(Box::new(Key { fallback: configured(tag, false), is_printed: context.is_printed, ..key }))
+        match &self.tree[name] {
+            Expr::Text(text) => Expr::Key(key(text)),
+            Expr::Key(word) if matches!(word.fallback, Fallback::Configured { quoted: true, .. }) => {
+                Expr::Key(key(&word.text))
+            }
+            _ => Expr::KeyFromText { name, manner: key("") },
+        }
     }
 
     /// Turns a bare word that spells a number into that number.
@@ -261,7 +272,7 @@ impl Parser<'_> {
         loop {
             self.take_as_number(id);
             let source = match &mut self.tree.exprs[id.0 as usize].0 {
-                Expr::Key(key) => {
+                Expr::Key(key) | Expr::KeyFromText { manner: key, .. } => {
                     (key.fallback, key.warn, key.is_printed) = (Fallback::Absent, Warn::Never, false);
                     None
                 }

@@ -7,7 +7,7 @@ use mergemill_vm::{ErrorKind, Result};
 
 use super::Parser;
 use super::expression::configured;
-use super::tag::{Tag, ends_word, first_word, is_space};
+use super::tag::{Tag, Word, ends_word, first_word, is_space};
 use super::vocabulary::Command;
 use crate::tree::{Expr, Key, Note, Stmt, Tree};
 
@@ -21,7 +21,7 @@ fn find_column<'h>(header: &'h Shape, name: &str) -> Option<&'h str> {
 }
 
 /// The name that a tag spells, if it is several bare words and nothing else.
-fn spaced_name(content: &str) -> Option<&str> {
+pub(super) fn spaced_name(content: &str) -> Option<&str> {
     let name = content.bytes().any(|byte| is_space(byte.into())).then(|| content.trim_matches(is_space))?;
     let is_bare = |word: &str| !word.starts_with(['\'', '"']) && !word.contains(ends_word);
     (name.contains(is_space) && name.split(is_space).all(is_bare)).then_some(name)
@@ -31,7 +31,8 @@ impl Parser<'_> {
     /// Parses a tag. A template is first compiled with no header, and is compiled again for each table. So what is
     /// wrong with `«Check In»` must not stop the first compile: it is held back, and fails the records instead.
     pub(super) fn command_or_doubt(&mut self, command: Command, tag: &mut Tag<'_>) -> Result<()> {
-        let ends_in_sign = |name: &str| ["+", "-", "*", "/", "~", "??"].iter().any(|sign| name.ends_with(sign));
+        // A last `*` is left out, since forms mark their required fields so: `«Email *»`.
+        let ends_in_sign = |name: &str| ["+", "-", "/", "~", "??"].iter().any(|sign| name.ends_with(sign));
         let may_be_column = command.yields_to_column()
             && self.input.environment.header().is_none()
             && !self.is_fragment
@@ -81,6 +82,20 @@ impl Parser<'_> {
         column.is_some_and(|column| !subtracts || column.contains('-'))
     }
 
+    fn has_column(&mut self, name: &str) -> bool {
+        self.tree.heeds_header = true;
+        self.input.environment.header().and_then(|header| find_column(header, name)).is_some()
+    }
+
+    /// Warns of a `set` that no lookup can see, because the record comes first.
+    pub(super) fn warn_of_hiding_column(&mut self, name: &Word<'_>) {
+        self.tree.heeds_header = true;
+        if self.input.environment.header().is_some_and(|header| header.position(&name.text).is_some()) {
+            let message = format!("the column `{}` hides the value that is set here", excerpt(&name.text));
+            self.tree.warn(message, Some("choose another name, or use `setmerge`".to_owned()), name.span);
+        }
+    }
+
     pub(super) fn column(&mut self, tag: &mut Tag<'_>) {
         let span = tag.rest_span();
         let name = tag.take_rest().trim_end_matches(is_space);
@@ -94,11 +109,15 @@ impl Parser<'_> {
         use Command::*;
         let can_stand_alone = matches!(command, Date | Comment | Copy | Debug | Next | Omit | Break | Continue | Host);
         let rest = tag.rest();
-        if command == Date
-            && let Some(name) = tag.content.split_once(['|', '?', '~']).and_then(|(start, _)| spaced_name(start))
-            && self.names_column(name)
+        let name = tag.content.split(['|', '?', '~']).next().unwrap_or_default().trim_matches(is_space);
+        if matches!(command, Date | Comment | Copy | Debug)
+            && name.contains(is_space)
+            && spaced_name(tag.content).is_none_or(|whole| whole != name)
+            && self.has_column(name)
         {
-            let message = format!("`{}` is read as the `date` command and its format", excerpt(name));
+            let word = first_word(name).to_lowercase();
+            let what = if command == Date { "format" } else { "text" };
+            let message = format!("`{}` is read as the `{word}` command and its {what}", excerpt(name));
             let help = self.help_with_column(tag);
             return self.tree.warn(message, help, tag.span);
         }

@@ -6,12 +6,15 @@ use mergemill_vm::{Error, Result};
 
 use super::Parser;
 use super::blocks::Jump;
+use super::columns::spaced_name;
 use super::expression::Context;
 use super::tag::{Tag, Word, first_word, is_space};
 use super::vocabulary::{Block, Command};
 use crate::tree::{Expr, Stmt};
 
 const DEFAULT_DATE_FORMAT: &str = "%B %d, %Y";
+pub(super) const NO_DATE_CODE: &str = "this date format has no `%` code, so it is printed as it stands";
+pub(super) const DATE_CODES: &str = "write it as in `%d/%m/%Y`";
 
 impl Parser<'_> {
     pub(super) fn command(&mut self, command: Command, tag: &mut Tag<'_>) -> Result<()> {
@@ -74,6 +77,11 @@ impl Parser<'_> {
 
     fn date(&mut self, tag: &mut Tag<'_>) {
         let format = tag.quoted().map_or_else(|| tag.take_rest().into(), |word| word.text);
+        // `«Date of Birth»` comes here if no column has that name.
+        if spaced_name(tag.content).is_some() && !format.contains('%') {
+            let help = self.help_with_name(tag);
+            self.tree.warn(NO_DATE_CODE, Some(help), tag.span);
+        }
         let format = self.tree.text(if format.is_empty() { DEFAULT_DATE_FORMAT } else { &format }, tag.span);
         let now = self.tree.expr(Expr::Intrinsic(Intrinsic::Now, vec![format]), tag.span);
         self.print(now, tag.span);
@@ -96,6 +104,9 @@ impl Parser<'_> {
         if !has_sign {
             let help = format!("write it as in {}", tag.delimiters.around(command.example()));
             self.tree.warn(format!("`=` is missing after `{}`", excerpt(&name.text)), Some(help), name.span);
+        }
+        if matches!(scope, Scope::Global | Scope::Engine) {
+            self.warn_of_hiding_column(&name);
         }
         let value = self.value_or_list(tag, Context::PLAIN)?;
         self.push(Stmt::Assign { scope, name: name.text.into_owned(), value }, tag.span);
@@ -145,7 +156,9 @@ impl Parser<'_> {
             _ if let Some(help) = help_with_foreign_word(tag.content) => help.to_owned(),
             Command::Call if rest.starts_with(',') => "separate the arguments with spaces alone".to_owned(),
             Command::Call | Command::Index => "put an argument that is more than one word in parentheses".to_owned(),
-            _ if rest.starts_with('&') => "write `&&` for \"and\", or `~` to join texts".to_owned(),
+            _ if rest.starts_with('&') => {
+                self.help_with_column(tag).unwrap_or_else(|| "write `&&` for \"and\", or `~` to join texts".to_owned())
+            }
             Command::Value if !tag.content.contains(['"', '\'', '|']) => self.help_with_name(tag),
             _ => self.help_with_column(tag).unwrap_or_else(|| "remove it, or put an operator before it".to_owned()),
         };

@@ -171,10 +171,24 @@ impl<'i> Grammar<'i> {
         if self.byte(at)? == b'(' { Some(at..self.noted(at)?) } else { None }
     }
 
-    pub fn block(&self, after_arguments: usize) -> Option<Block> {
+    /// The `]` of a `DO]` after a call's arguments.
+    fn opening(&self, after_arguments: usize) -> Option<usize> {
         let word = self.skip_space(after_arguments);
         let bracket = self.bytes[word..].starts_with(b"DO").then(|| self.skip_space(word + 2))?;
-        let closing = self.byte(bracket).filter(|&byte| byte == b']').and_then(|_| self.noted(bracket))?;
+        (self.byte(bracket)? == b']').then_some(bracket)
+    }
+
+    /// The first `[NAME(…) DO]` within a stretch of text. It would be a tag, had it a closing.
+    pub fn unclosed_block(&self, within: Range<usize>) -> Option<Range<usize>> {
+        memchr::memchr_iter(b'[', &self.bytes[within.clone()]).map(|at| within.start + at).find_map(|at| {
+            let arguments = self.arguments(self.key_end(self.skip_space(at + 1))?)?;
+            Some(at..self.opening(arguments.end)? + 1)
+        })
+    }
+
+    pub fn block(&self, after_arguments: usize) -> Option<Block> {
+        let bracket = self.opening(after_arguments)?;
+        let closing = self.noted(bracket)?;
         Some(Block { body: bracket + 1..closing, end: self.closing_end(closing)? })
     }
 

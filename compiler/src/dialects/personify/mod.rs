@@ -63,7 +63,7 @@ impl<'i> Parser<'i> {
     fn scan(&mut self) -> Result<Vec<Item>> {
         let (mut items, mut done) = (Vec::new(), 0);
         while let Some(tag) = self.grammar.next_tag(done..self.input.text.len()) {
-            items.push(Item::Text(done..tag.start));
+            items.push(self.text(done..tag.start));
             done = tag.end;
             let mut alternatives = self.alternatives(tag.start).peekable();
             while let Some((condition, body)) = alternatives.peek().and_then(|&(at, value)| self.if_block(at, value)) {
@@ -78,8 +78,20 @@ impl<'i> Parser<'i> {
                 return Err(self.tree.place(Error::new(ErrorKind::Limit, message), span(tag)));
             }
         }
-        items.push(Item::Text(done..self.input.text.len()));
+        items.push(self.text(done..self.input.text.len()));
         Ok(items)
+    }
+
+    fn text(&mut self, range: Range<usize>) -> Item {
+        if let Some(opening) = self.grammar.unclosed_block(range.clone()) {
+            let help = "end it with `[END]`, or with `[END | \"\"]` to print nothing otherwise".to_owned();
+            self.tree.warn_unclosed(
+                "this block is not closed, so it is printed as it stands",
+                Some(help),
+                span(opening),
+            );
+        }
+        Item::Text(range)
     }
 
     /// The alternatives of the tag at `bracket`, each with its start.

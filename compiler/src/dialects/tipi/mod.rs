@@ -39,8 +39,10 @@ pub(super) fn parse(input: Input<'_>) -> Result<Tree> {
     let main = &files.all[0];
     let has_quotes =
         matches!(input.options.escaping, Escaping::Json | Escaping::Sql | Escaping::MySql | Escaping::Shell);
+    let is_json = input.options.escaping == Escaping::Json;
     let (importing, imported) = (vec![main], AHashSet::new());
-    let mut parser = Parser { tree, files: &files, callables, importing, imported, definitions: 0, has_quotes };
+    let mut parser =
+        Parser { tree, files: &files, callables, importing, imported, definitions: 0, has_quotes, is_json };
     parser.items(main, &main.items, 0, Tree::MAIN)?;
     Ok(parser.tree)
 }
@@ -57,6 +59,7 @@ struct Parser<'f> {
     definitions: usize,
     /// A value's escape depends on the quotes around it.
     has_quotes: bool,
+    is_json: bool,
 }
 
 /// A tag, with its body and its place.
@@ -112,18 +115,30 @@ impl<'f> Parser<'f> {
     fn singleton(&mut self, node: Node<'f>) -> Result<Vec<Stmt>> {
         let local = self.tree.local();
         let mut arms = self.calls(node, local, None)?;
+        let (has_quotes, is_json) = (self.has_quotes, self.is_json);
         let mut at = self.at(node.span);
         let (is_scalar, is_boolean) = (at.is(Test::Scalar, local), at.is(Test::Boolean, local));
-        arms.push((at.expr(Expr::Or(is_scalar, is_boolean)), print(&mut at, local)));
+        let mut prints = at.expr(Expr::Or(is_scalar, is_boolean));
+        // Printing nothing would leave a gap where the output's language needs a value, such as `NULL`.
+        if has_quotes {
+            let (is_bound, is_nil) = (at.is(Test::Defined, local), at.is_not(Test::NotNil, local));
+            let is_null = at.expr(Expr::And(is_bound, is_nil));
+            prints = at.expr(Expr::Or(prints, is_null));
+        }
+        if is_json {
+            let is_section = is_section(&mut at, local);
+            prints = at.expr(Expr::Or(prints, is_section));
+        }
+        arms.push((prints, print(&mut at, local)));
         let otherwise = at.block([Stmt::If { arms, otherwise: None }]);
-        let value = at.expr(lookup(&node.tag.name, true));
+        let value = at.expr(lookup(node.tag, true));
         Ok(vec![Stmt::PrintOr { value, writing: Writing::InContext, local, otherwise }])
     }
 
     fn inverted(&mut self, node: Node<'f>, value: Local) -> Result<Vec<Stmt>> {
         let body = self.body(node)?;
         let mut at = self.at(node.span);
-        let find = at.set(value, lookup(&node.tag.name, false));
+        let find = at.set(value, lookup(node.tag, false));
         Ok(vec![find, Stmt::If { arms: vec![(at.is_not(Test::Filled, value), body)], otherwise: None }])
     }
 
@@ -148,7 +163,7 @@ impl<'f> Parser<'f> {
         let condition = at.is(Test::Filled, value);
         let truth = Expr::Choose { condition, then: at.expr(Expr::Absent), otherwise: at.expr(Expr::Nil) };
         let settle = at.set(value, truth);
-        let find = at.set(value, lookup(name, false));
+        let find = at.set(value, lookup(node.tag, false));
         Ok(vec![find, at.when(Test::Boolean, value, [settle]), Stmt::If { arms, otherwise: None }])
     }
 
@@ -216,14 +231,20 @@ fn passes(at: &mut At<'_>, value: Local, body: BlockId) -> BlockId {
     at.block([Stmt::Each(Box::new(Each { names: [Some(ITEM.to_owned()), None, None], is_context: true, ..each }))])
 }
 
-fn lookup(name: &str, is_printed: bool) -> Expr {
+fn lookup(tag: &Tag, is_printed: bool) -> Expr {
+    let name = &tag.name;
     if is_reserved(name) {
         return Expr::Absent;
     }
     // `{{! note }}` is an unbound name like any other, but nobody means it to be found.
     let is_remark = name.starts_with('!');
     let warn = if is_remark { Warn::Never } else { Warn::Always };
-    Expr::Key(Box::new(Key { is_printed: is_printed && !is_remark, warn, ..key(name) }))
+    Expr::Key(Box::new(Key {
+        text: tag.spelling.as_str().into(),
+        is_printed: is_printed && !is_remark,
+        warn,
+        ..key(name)
+    }))
 }
 
 /// A name in lower case, split at its dots unless its first part could not be bound.

@@ -17,6 +17,8 @@ pub(super) struct Tag {
     pub sigil: Sigil,
     /// In lower case, and empty if the tag has none.
     pub name: String,
+    /// The name as it is written, which decides between headers that differ only in case.
+    pub spelling: String,
     pub arguments: Vec<Argument>,
 }
 
@@ -43,11 +45,12 @@ impl Tag {
     /// `admit` is asked before each pair is stored.
     pub fn read<E>(inside: &str, mut admit: impl FnMut() -> Result<(), E>) -> Result<Self, E> {
         let mut tokens = Tokens(inside.trim_end()).peekable();
-        let mut pairs = Vec::new();
+        let (mut pairs, mut written) = (Vec::new(), Vec::new());
         while let Some(name) = tokens.find(|token| !token.text.is_empty()) {
             admit()?;
             while tokens.next_if(|token| token.text.is_empty()).is_some() {}
             let value = tokens.next_if(|token| token.text == "=").and_then(|_| tokens.next());
+            written.extend((pairs.len() < 2).then_some(name.text));
             pairs.push((name.text.to_lowercase(), value.unwrap_or_default()));
         }
 
@@ -61,12 +64,17 @@ impl Tag {
             Some(("/", name)) => (Sigil::Close, name),
             _ => (Sigil::None, first),
         };
+        let spelling = match name {
+            "" => written.get(1).copied(),
+            _ => written.first().map(|first| &first[usize::from(sigil != Sigil::None)..]),
+        };
+        let spelling = spelling.unwrap_or_default().to_owned();
         let name = if name.is_empty() { names.next().map_or("", String::as_str) } else { name };
         let arguments = names.map(|name| {
             let (value, is_quoted) = last_values[name].clone();
             Argument { name: name.clone(), value, is_quoted }
         });
-        Ok(Self { sigil, name: name.to_owned(), arguments: arguments.collect() })
+        Ok(Self { sigil, name: name.to_owned(), spelling, arguments: arguments.collect() })
     }
 
     pub fn role(&self) -> Role<'_> {

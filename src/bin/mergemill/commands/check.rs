@@ -52,12 +52,12 @@ fn describe_source(source: &SourceReport) -> Vec<String> {
 
 fn finding(need: &Need) -> String {
     match &need.found {
-        Found::Column { number, header } => format!("column {number}, `{header}`"),
+        Found::Column { number, header, .. } => format!("column {number}, `{header}`"),
         Found::Key(key) => format!("key `{key}`"),
         Found::Global => "a global".to_owned(),
         Found::Sometimes => "MISSING from some records".to_owned(),
         Found::Ambiguous(one, other) => format!("AMBIGUOUS: `{one}` or `{other}`"),
-        Found::Missing { nearest } => {
+        Found::Missing { nearest, .. } => {
             let state = if need.is_optional { "not in the record, and need not be" } else { "MISSING" };
             nearest.iter().fold(state.to_owned(), |state, near| format!("{state}; did you mean `{near}`?"))
         }

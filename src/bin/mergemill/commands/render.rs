@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use mergemill::{Error, Result};
+use mergemill::{Error, Result, Source};
 
 use crate::progress::Bar;
 use crate::signals::{self, Interrupt};
@@ -14,7 +14,10 @@ use crate::{Status, args, diagnostics, setup, summary};
 
 pub fn render(args: &args::Job) -> Result<Status> {
     let target = Target::of(&args.output)?;
-    let sources = setup::sources(args)?;
+    let mut sources = setup::sources(args)?;
+    if sources.is_empty() {
+        sources.push(Source::empty_record());
+    }
     let template = setup::template(args)?;
     let sink = target.open(args, &template)?;
 

@@ -17,7 +17,7 @@ use crate::value::Value;
 
 /// Rust does not promise to turn a last call into a jump, so a chain of handlers returns after this many. That bounds
 /// the native stack in any build.
-const CHAIN: usize = if cfg!(debug_assertions) { 4 } else { 96 };
+const CHAIN: usize = if cfg!(all(optimised, not(debug_assertions))) { 96 } else { 4 };
 
 /// Three pairs of words, which is what travels in registers.
 pub(super) type Handler = for<'q, 'a> fn(At<'q>, Vm<'q, 'a>, Cursor<'q>) -> Pause<'q>;

@@ -32,6 +32,8 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
 
+pub(crate) const SPELLINGS: &str = "dates look like `2024-01-31`, `31/01/2024`, `31.01.2024` or `31 January 2024`";
+
 /// The day that stored dates count from, and that a time alone falls on.
 const EPOCH: Date = jiff::civil::date(1970, 1, 1);
 
