@@ -29,3 +29,13 @@ fn err_utf32_is_known_by_a_mark_that_comes_byte_by_byte() {
         assert_eq!(error.message(), "a.json is in UTF-32, which cannot be read");
     }
 }
+
+#[test]
+fn err_an_item_that_stops_short_is_blamed_for_its_comma_wherever_the_list_is_cut() {
+    let template = Engine::new().compile("t", "x").unwrap();
+    for step in [1, 100] {
+        let source = Source::reader("a.json", Dribble(Cursor::new(format!("[{}-, 1]", " ".repeat(40))), step));
+        let stopped = Job::new(&template).run([source], Sink::writer(Vec::new())).unwrap_err();
+        assert_eq!(stopped.error().message(), "the JSON needs a digit here, but has `,`");
+    }
+}

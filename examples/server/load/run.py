@@ -16,6 +16,7 @@ import threading
 import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 HERE = Path(__file__).resolve().parent
 LETTER = (HERE.parents[2] / "benches/workloads/letter.merge").read_text(encoding="utf-8")
@@ -52,7 +53,7 @@ class Server:
         assert self.process.stdout
         self.url = self.process.stdout.readline().split()[-1]
 
-    def __enter__(self) -> "Server":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -70,10 +70,13 @@ pub fn to_owned(object: &Bound<'_, PyAny>) -> Result<mergemill::Value> {
     Ok(binding::value(Owned::copy_of(value, MAX_LEN)?))
 }
 
+/// For each key of a shape, whether the template can reach it.
+type Wanted<'w> = &'w mut dyn FnMut(&Shape) -> Vec<bool>;
+
 struct Converter<'a, 'w> {
     arena: &'a Arena,
     /// For the record itself. Within it, all keys are wanted.
-    wanted: Option<&'w mut dyn FnMut(&Shape) -> Vec<bool>>,
+    wanted: Option<Wanted<'w>>,
     depth: usize,
 }
 
@@ -189,7 +192,7 @@ impl<'a> Converter<'a, '_> {
             return Ok(scalar);
         }
         let simpler = scalars::simplify(object)?;
-        let wanted = self.wanted.as_mut().map(|wanted| &mut **wanted as &mut dyn FnMut(&Shape) -> Vec<bool>);
+        let wanted = self.wanted.as_mut().map(|wanted| &mut **wanted as Wanted<'_>);
         descend(self.depth, |depth| Ok(Converter { arena: self.arena, wanted, depth }.value(&simpler, guess)))?
     }
 }

@@ -173,7 +173,8 @@ impl<'s> Worker<'s> {
             Err(failure) if self.goes_on_after(&failure) => self.output.pass_row(Some(failure.text())),
             Err(failure) => return Err(failure),
         }
-        if let Some(last) = self.last_look_at_signals.as_mut().filter(|_| self.row % ROWS_PER_LOOK_AT_CLOCK == 0)
+        if let Some(last) =
+            self.last_look_at_signals.as_mut().filter(|_| self.row.is_multiple_of(ROWS_PER_LOOK_AT_CLOCK))
             && last.elapsed() > SIGNAL_INTERVAL
         {
             Python::attach(|py| py.check_signals())?;

@@ -124,7 +124,7 @@ fn short_ascii<'a>(view: &[u8; 16], buffers: &[Buffer], arena: &'a Arena) -> Opt
     let mut block = [0; PADDING];
     match word(view, 0) {
         ..=INLINE_BYTES => block[..INLINE_BYTES].copy_from_slice(&view[4..]),
-        ..=PADDING => block = *buffers.get(word(view, 2))?.get(word(view, 3)..)?.first_chunk()?,
+        len if len <= PADDING => block = *buffers.get(word(view, 2))?.get(word(view, 3)..)?.first_chunk()?,
         _ => return None,
     }
     arena.ascii(block, word(view, 0))

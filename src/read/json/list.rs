@@ -147,7 +147,14 @@ impl ItemParser {
         }
 
         let parsed = self.json.parse_wanted(Padded(chunk.text), start, bytes.len(), arena, &*self.wanted);
-        let (value, end) = parsed.map_err(explain)?;
+        let (value, end) = parsed.map_err(|malformed| {
+            // The file does not end with this chunk. It goes on with a comma, and the message should say so.
+            let with_comma = || {
+                let text = format!("{},", &chunk.text[..bytes.len()]);
+                JsonParser::new().parse(Padded(&text), start, text.len(), &Arena::new()).err()
+            };
+            explain((malformed.is_cut_short() && !chunk.is_last).then(with_comma).flatten().unwrap_or(malformed))
+        })?;
         let after = skip_space(bytes, end);
         match bytes.get(after) {
             None if chunk.is_last => fail("the file ends before the list is closed with `]`", end),

@@ -29,9 +29,9 @@ const MAX_SCHEMA_DEPTH: usize = 48;
 pub(super) fn read(name: &str, file: &mut File, file_bytes: u64) -> Result<ArrowReaderMetadata> {
     let mut fetch = |start, len| read_range(file, start, len).map_err(|cause| unreadable(name, &cause));
     let end = file_bytes.saturating_sub(TAIL_BYTES);
-    let len = match fetch(end, TAIL_BYTES)?.as_chunks().0 {
-        [len, magic] if magic == b"PAR1" => u64::from(u32::from_le_bytes(*len)),
-        [_, magic] if magic == b"PARE" => return Err(data_error(format!("{name} is encrypted"))),
+    let len = match fetch(end, TAIL_BYTES)?.split_first_chunk() {
+        Some((len, b"PAR1")) => u64::from(u32::from_le_bytes(*len)),
+        Some((_, b"PARE")) => return Err(data_error(format!("{name} is encrypted"))),
         _ => {
             let error = data_error(format!("{name} does not end as a Parquet file does"));
             return Err(error.with_help("it may be cut short, or be in another format, which `--format` can name"));
