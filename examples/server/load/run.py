@@ -45,7 +45,7 @@ class Round:
 class Server:
     def __init__(self, binary: Path, folder: Path) -> None:
         self.log = folder / "log"
-        command = [binary, "--listen", "127.0.0.1:0", "--constant", folder / "constant", folder]
+        command: list[str | Path] = [binary, "--listen", "127.0.0.1:0", "--constant", folder / "constant", folder]
         # One core serves, which leaves the other to wrk.
         environment = os.environ | {"TOKIO_WORKER_THREADS": "1"}
         with self.log.open("w") as log:
