@@ -74,6 +74,7 @@ impl Quick {
     /// With `is_portable`, no handler needs more than every processor has.
     pub fn link(&mut self, program: &Arc<Program>, is_portable: bool) {
         (self.program, self.needles) = (Arc::clone(program), Needles::new(program.image().needles));
+        let is_portable = is_portable || !self.needles.fit_by_nibble;
         self.steps.clear();
         self.steps.reserve(program.image().code.len());
         for procedure in &program.image().procedures {

@@ -5,26 +5,31 @@ use wide::u8x16;
 
 use crate::value::{Block, PADDING};
 
-/// Each byte to look for, repeated to fill a block.
+/// The bytes to look for, laid out for vectors.
 #[derive(Default)]
-#[repr(align(32))]
-pub(super) struct Needles([[u8; PADDING]; 5]);
+#[repr(align(16))]
+pub(super) struct Needles {
+    /// Each one, repeated to fill a vector.
+    spread: [[u8; 16]; 5],
+    /// Each one at the position of its low four bits, in both halves.
+    pub by_nibble: [u8; PADDING],
+    /// Whether all are ASCII and have a position of their own there.
+    pub fit_by_nibble: bool,
+}
 
 impl Needles {
     pub fn new(bytes: [u8; 5]) -> Self {
-        Self(bytes.map(|byte| [byte; PADDING]))
-    }
-
-    #[inline(always)]
-    pub fn spread(&self) -> &[[u8; PADDING]; 5] {
-        &self.0
+        let at = |nibble| bytes.into_iter().find(|&byte| usize::from(byte & 15) == nibble);
+        let by_nibble = std::array::from_fn(|index| at(index % 16).unwrap_or(u8::MAX));
+        let fit_by_nibble = bytes.iter().all(|&byte| byte.is_ascii() && by_nibble[usize::from(byte & 15)] == byte);
+        Self { spread: bytes.map(|byte| [byte; 16]), by_nibble, fit_by_nibble }
     }
 
     /// A bit for each byte that is a needle.
     #[inline(always)]
     fn find(&self, bytes: [u8; 16]) -> u32 {
         let bytes = u8x16::from_array(bytes);
-        let needles = self.spread().iter().map(|needle| u8x16::from_array(needle.as_chunks().0[0]));
+        let needles = self.spread.iter().map(|&needle| u8x16::from_array(needle));
         needles.fold(u8x16::ZERO, |found, needle| found | bytes.simd_eq(needle)).to_bitmask()
     }
 
