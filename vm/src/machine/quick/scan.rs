@@ -75,6 +75,12 @@ mod tests {
     }
 
     #[test]
+    fn needles_fit_by_nibble_only_if_no_two_share_one() {
+        let fits = [*b"abcde", *b"aaaab", *b"abcdq", [0xA7; 5]].map(|bytes| Needles::new(bytes).fit_by_nibble);
+        assert_eq!(fits, [true, true, false, false]);
+    }
+
+    #[test]
     fn agrees_with_a_plain_search_at_every_length_and_position() {
         let needles = Needles::new(*b"&<>\"'");
         for len in 0..70 {

@@ -73,6 +73,8 @@ fn wide_portable_and_plain_prints_agree() {
     let buffers: Vec<_> =
         (0..40).map(|at| format!("{:a<at$}{}{:b<80}", "", ['&', '<', '>', '"', '\''][at % 5], "")).collect();
     let texts = buffers.iter().flat_map(|buffer| (0..40).map(|len| Padded(buffer).slice(0..len)));
+    let characters: Vec<_> = ('\0'..='ÿ').map(|character| format!("{character:a<40}")).collect();
+    let texts = texts.chain(characters.iter().map(|buffer| Padded(buffer).slice(0..2)));
     let numbers = [0, 9, 10, 99, 100, 999, 1000, 1001, 20_040, 999_999, 1_000_000, -1, i64::MIN].map(Value::int);
     let values: Vec<_> = texts.chain(numbers).chain([Value::text("<").into_escaped(), Value::bool(true)]).collect();
     for dashes in [0, 1, 16, 17, 32, 33, 64, 65, 96, 97] {
