@@ -42,10 +42,15 @@ pub fn run(file: &[u8]) {
 
 fn read_with_serde(name: &str, file: &[u8]) -> serde_json::Result<Vec<Value>> {
     if name.ends_with(".jsonl") {
-        let lines = file.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty());
+        let lines = file.split(|byte| b"\r\n".contains(byte)).filter(|line| !is_blank(line));
         return lines.map(serde_json::from_slice).collect();
     }
     serde_json::from_slice(file).map(|value| if let Value::Array(items) = value { items } else { vec![value] })
+}
+
+/// A form feed is no white space in JSON.
+fn is_blank(line: &[u8]) -> bool {
+    line.iter().all(|byte| b" \t".contains(byte))
 }
 
 /// Where mergemill takes more than `serde_json`: deeper nesting, longer integers, a byte order mark, no records.
