@@ -54,11 +54,11 @@ pub use api::{
 };
 pub use check::{Found, Need, Report, SourceReport};
 pub use fill::Fill;
-pub use job::{Job, OnError, Progress, Sink, Stopped, Summary};
-pub use output::Existing;
+pub use job::{Job, OnError, Progress, Stopped, Summary};
 /// For the command alone.
 #[doc(hidden)]
 pub use output::WholeFile;
+pub use output::{Existing, Sink};
 pub use read::{DateOrder, Decimal, Detected, Format, Source};
 
 /// The manual's examples in Rust run as tests.

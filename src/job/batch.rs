@@ -10,9 +10,10 @@ use mergemill_vm::error::Warning;
 use mergemill_vm::machine::{Outcome, Problem};
 use mergemill_vm::{Arena, Value};
 
+use super::catch_panic;
 use super::ledger::Ledger;
 use super::plan::{Failure, Machines, Page, Plan};
-use super::{Merged, catch_panic};
+use crate::output::Merged;
 use crate::read::chunk::View;
 use crate::read::input::{Parser, Row};
 use crate::{Error, Result};

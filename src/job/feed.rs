@@ -8,10 +8,10 @@ use mergemill_vm::machine::{Outcome, Problem};
 use mergemill_vm::value::{MAX_LEN, Owned};
 use mergemill_vm::{self as vm, Arena, Value};
 
-use super::Merged;
 use super::plan::{Failure, Machines, Page, Plan};
 use super::pool::CHUNK_BYTES;
 use super::run::{Reading, Run};
+use crate::output::Merged;
 use crate::read::chunk::{Chunk, Held};
 use crate::read::input::{Parser, Row, Wanted, shift};
 use crate::{Error, Result, Warning};

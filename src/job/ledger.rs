@@ -8,7 +8,8 @@ use super::plan::{Failure, Page};
 use super::rejects::Rejects;
 use super::summary::MAX_LISTED;
 use super::warnings::Warnings;
-use super::{Merged, Progress, Refusal, Sink, Stopped, Summary};
+use super::{Progress, Stopped, Summary};
+use crate::output::{Merged, Refusal, Sink};
 use crate::{Error, Location, Result, Warning};
 
 pub(super) struct Ledger<'a> {

@@ -6,7 +6,6 @@
 mod batch;
 mod feed;
 mod ledger;
-mod output;
 mod plan;
 mod pool;
 mod rejects;
@@ -20,12 +19,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use output::Sink;
-pub(crate) use output::{Merged, Output, Refusal};
 pub use summary::{Progress, Stopped, Summary};
 
 use crate::api::panic_message;
-use crate::{CancelToken, Error, ErrorKind, Source, Template};
+use crate::{CancelToken, Error, ErrorKind, Sink, Source, Template};
 
 /// What a job does with a record that fails.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

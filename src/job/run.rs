@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::ledger::Ledger;
 use super::plan::{Machines, Plan};
 use super::rejects::Rejects;
-use super::{Job, OnError, Sink, Stopped, Summary, catch_panic, feed, pool};
+use super::{Job, OnError, Stopped, Summary, catch_panic, feed, pool};
 use crate::read::input::{Input, Opened};
 use crate::read::{Interrupt, Names};
-use crate::{Error, ErrorKind, Location, Result, Source, Template, Warning};
+use crate::{Error, ErrorKind, Location, Result, Sink, Source, Template, Warning};
 
 pub(super) struct Run<'a> {
     template: &'a Template,

@@ -8,9 +8,9 @@ use ahash::AHashMap;
 
 use super::identity::Identity;
 use super::names::Names;
+use super::sink::{Merged, Output, Refusal};
 use super::staged::{Staged, folder_of};
 use super::{WholeFile, cannot_write, refusal, shorten, would_overwrite};
-use crate::job::{Merged, Output, Refusal};
 use crate::{Error, Template};
 
 /// What [`Sink::files`](crate::Sink::files) does about a file that was there before the job.

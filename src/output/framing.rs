@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use crate::job::{Merged, Output, Refusal};
+use super::sink::{Merged, Output, Refusal};
 use crate::{Error, Sink};
 
 pub(super) enum Framing {

@@ -4,6 +4,7 @@ mod each;
 mod framing;
 mod identity;
 mod names;
+mod sink;
 mod staged;
 mod stream;
 mod whole;
@@ -14,9 +15,11 @@ use std::path::Path;
 
 pub(crate) use each::EachFile;
 pub use each::Existing;
+pub use sink::Sink;
+pub(crate) use sink::{Merged, Refusal};
 pub use whole::WholeFile;
 
-use crate::{Error, ErrorKind, Sink, Template};
+use crate::{Error, ErrorKind, Template};
 
 /// A message quotes this much of a path: all of any real one, but not of a value that is a whole essay.
 const MAX_QUOTED_BYTES: usize = 400;

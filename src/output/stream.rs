@@ -5,9 +5,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::identity::Identity;
+use super::sink::{Merged, Output, Refusal};
 use super::{cannot_write, would_overwrite};
 use crate::Error;
-use crate::job::{Merged, Output, Refusal};
 
 pub(super) struct Stream<'a> {
     writer: Box<dyn Write + Send + 'a>,

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::identity::Identity;
+use super::sink::{Merged, Output, Refusal};
 use super::staged::{Staged, folder_of};
 use super::stream::raw_stdout;
 use super::{cannot_write, would_overwrite};
 use crate::Error;
-use crate::job::{Merged, Output, Refusal};
 
 /// The most symbolic links in a row that Linux follows.
 const MAX_LINKS: usize = 40;

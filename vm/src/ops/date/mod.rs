@@ -12,9 +12,10 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::Offset;
 
 use super::Reading;
-use crate::error::{Error, excerpt};
-use crate::value::{Kind, Stored, Typed, Value};
-use crate::work::Conventions;
+use crate::error::{Error, Result, excerpt};
+use crate::limits::STEPS_PER_CONVERSION;
+use crate::value::{Kind, PADDING, Stored, Typed, Value};
+use crate::work::{Conventions, Work};
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -50,8 +51,7 @@ impl Moment {
         match value.kind() {
             Kind::Text(text) => parse::moment(text, conventions.date_order),
             Kind::Typed(&Typed { stored: Stored::Date(milliseconds), .. }) => {
-                let civil = EPOCH.to_datetime(Time::MIN).checked_add(SignedDuration::from_millis(milliseconds));
-                civil.ok().map(|civil| Self { civil, offset: None }).into()
+                civil(milliseconds).map(|civil| Self { civil, offset: None }).into()
             }
             _ => Reading::Unreadable,
         }
@@ -70,6 +70,22 @@ impl Moment {
         let offset = SignedDuration::from_secs(self.offset.map_or(0, |offset| offset.seconds().into()));
         (self.civil.duration_since(EPOCH.to_datetime(Time::MIN)) - offset).as_nanos()
     }
+}
+
+/// The stored date that comes some days after another, to the nearest second.
+#[inline(never)]
+pub(super) fn moved<'a>(milliseconds: i64, days: f64, work: &mut Work<'a>) -> Result<Value<'a>> {
+    work.meter.steps(STEPS_PER_CONVERSION)?;
+    let at = milliseconds.saturating_add(((days * 86_400.0).round() * 1000.0) as i64);
+    let civil = civil(at).filter(|_| days.is_finite()).ok_or_else(|| Error::render("this sum is no date"))?;
+    let format = if civil.time() == Time::MIN { "%Y-%m-%d" } else { "%Y-%m-%d %H:%M:%S" };
+    let shown = work.build(|_, out| write_date(Moment { civil, offset: None }, format, out))?;
+    work.meter.memory(size_of::<Typed<'_>>() + PADDING)?;
+    Ok(work.arena.typed(shown.as_text().unwrap_or_default(), Stored::Date(at)))
+}
+
+fn civil(milliseconds: i64) -> Option<DateTime> {
+    EPOCH.to_datetime(Time::MIN).checked_add(SignedDuration::from_millis(milliseconds)).ok()
 }
 
 #[cold]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::{Error, Template};
 
-/// Where a [`Job`](super::Job) writes its texts.
+/// Where a [`Job`](crate::Job) writes its texts.
 pub struct Sink<'a>(pub(crate) Box<dyn Output + 'a>);
 
 impl<'a> Sink<'a> {
