@@ -27,7 +27,7 @@ impl Contest {
     }
 
     /// Adds an entrant that writes each record into a reused buffer, which `render` has to empty first.
-    pub fn enter<R: 'static, B: Text + 'static>(
+    pub fn enter<R: 'static, B: Text + Default + 'static>(
         mut self,
         name: &'static str,
         records: Vec<R>,
@@ -43,7 +43,10 @@ impl Contest {
             assert_eq!(text, expected, "{name} differs in {}", self.name);
         }
         let count = records.len();
+        let mut used = Vec::new();
         let run = Box::new(move |times| {
+            // A buffer that happens to lie across two pages slows every record. So each turn has one somewhere else.
+            used.push(std::mem::take(&mut buffer));
             for _ in 0..times {
                 for record in &records {
                     render(black_box(record), &mut buffer);
