@@ -13,7 +13,7 @@ _FLAGS = re.compile(
     r"`--(max-steps|max-output|max-memory|max-depth|decimal|date-order|dialect|escape|delimiters|strict"
     r"|trim-tag-lines|inert-values|include-dir|template-encoding)(?: (\w+))?`"
 )
-_KEYWORDS = {"include-dir": "include_dirs", "template-encoding": "encoding"}
+_KEYWORDS = {"include-dir": "include_dirs"}
 
 
 class _Report:

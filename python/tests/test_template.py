@@ -218,3 +218,10 @@ def test_a_cycle_through_a_function_is_collected():
     assert list(texts) == ["Yours"]
     gc.collect()
     assert alive() is None
+
+
+def test_help_names_a_keyword_that_exists():
+    from mergemill._report import with_keywords
+
+    assert with_keywords("use `--template-encoding`") == "use `template_encoding`"
+    assert Template("x", template_encoding="utf-8").render() == "x"
