@@ -33,6 +33,11 @@ pub fn state(template: &Template) -> Option<(&str, Location)> {
     template.facts().state.as_ref().map(|(why, span)| (why.as_str(), Location(span.locate(template.sources()))))
 }
 
+/// Whether one merge can bear on the next.
+pub fn carries_state(template: &Template) -> bool {
+    template.facts().carries_state()
+}
+
 /// Whether a merge can take more records than one.
 pub fn takes_next(template: &Template) -> bool {
     template.facts().takes_next

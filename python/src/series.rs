@@ -15,10 +15,10 @@ use crate::template::Program;
 pub struct Series {
     rows: Py<PyIterator>,
     /// Never locked: it only makes the class `Sync`.
-    state: Mutex<Box<State>>,
+    state: Mutex<State>,
 }
 
-// CPython aligns an object to 16 bytes, and a machine needs more. Hence the box.
+// CPython aligns an object to 16 bytes. A machine that needs more must go in a box.
 const _: () = assert!(align_of::<Series>() <= 16);
 
 struct State {
@@ -36,10 +36,10 @@ struct State {
 impl Series {
     pub fn new(program: &Program, rows: Bound<'_, PyIterator>) -> Self {
         let (mut renderer, template) = (Renderer::new(program), &program.template);
-        renderer.runner.machine.carries_state = program.carries_state();
+        renderer.runner.machine.carries_state = binding::carries_state(template);
         let further = binding::takes_next(template).then(|| (Records::new(template), Arena::new()));
         let state = State { renderer, further, taken: 0, given: 0, last_text: None, warned: 0 };
-        Self { rows: rows.unbind(), state: Mutex::new(Box::new(state)) }
+        Self { rows: rows.unbind(), state: Mutex::new(state) }
     }
 }
 

@@ -25,12 +25,6 @@ pub struct Program {
     pub has_functions: bool,
 }
 
-impl Program {
-    pub fn carries_state(&self) -> bool {
-        binding::state(&self.template).is_some() || binding::takes_next(&self.template)
-    }
-}
-
 #[pyclass(frozen, module = "mergemill._native")]
 pub struct Compiled {
     program: Program,

@@ -139,24 +139,29 @@ fn sections_are_cells(needs: &[Need]) -> bool {
         .all(|need| matches!(need.found, Found::Column { .. }) || (need.is_printed && need.found != Found::Global))
 }
 
-/// An exact key wins, then a global, for which this gives `None`, then a column under another spelling.
+/// A key that is exact, by the dialect's rule for case, wins; then a global, for which this gives `None`, then a column under another spelling.
 fn seek(template: &Template, need: &Sought, keys: &Shape) -> Option<LooseMatch> {
     let rules = &template.program().image().rules;
     let spellings = [need.text.as_str(), first_step(need)];
     let exact = if keys.is_table() {
-        let in_own_case = |name: &&str| keys.keys().position(|key| rules.matching.equates(key, name));
-        let is_unique = |name: &&&str| matches!(keys.position_loose(name), LooseMatch::One(_));
-        let exact = spellings.iter().find_map(|name| keys.position(name));
-        exact.or_else(|| spellings.iter().filter(is_unique).find_map(in_own_case))
+        spellings.iter().find_map(|name| keys.position(name))
     } else {
         let whole = || rules.whole_keys.then(|| ops::position(keys, &need.text, rules.matching))?;
         ops::position(keys, &need.first, rules.matching).or_else(whole)
     };
-    if exact.is_some() || template.has_global(&need.first) {
+    if exact.is_some() {
         return exact.map(LooseMatch::One);
     }
-    let mut loose = spellings.iter().map(|name| keys.position_loose(name));
-    Some(loose.find(|&found| found != LooseMatch::None).unwrap_or(LooseMatch::None))
+    let mut loose = spellings.iter().map(|&name| (name, keys.position_loose(name)));
+    match loose.find(|&(_, found)| found != LooseMatch::None) {
+        Some((name, LooseMatch::One(index)))
+            if keys.key(index).is_some_and(|key| rules.matching.equates(key, name)) =>
+        {
+            Some(LooseMatch::One(index))
+        }
+        _ if template.has_global(&need.first) => None,
+        found => Some(found.map_or(LooseMatch::None, |(_, found)| found)),
+    }
 }
 
 /// As the template spells it, where the dialect has changed only its case.

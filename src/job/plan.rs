@@ -34,7 +34,7 @@ impl Plan {
     }
 
     pub fn carries_state(&self) -> bool {
-        self.templates().any(carries_state)
+        self.templates().any(|template| template.facts().carries_state())
     }
 
     pub fn is_strict(&self) -> bool {
@@ -70,10 +70,6 @@ impl Plan {
             Content::Empty => None,
         }
     }
-}
-
-fn carries_state(template: &Template) -> bool {
-    template.facts().state.is_some() || template.facts().takes_next
 }
 
 /// A chunk, and where in its source it stands.
@@ -135,7 +131,7 @@ impl Machines {
             if !Arc::ptr_eq(machine.program(), template.program()) {
                 template.switch_into(machine);
             }
-            machine.carries_state = carries_state(template);
+            machine.carries_state = template.facts().carries_state();
             machine.conventions = plan.conventions;
         }
     }

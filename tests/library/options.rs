@@ -1,6 +1,6 @@
 //! An engine's globals and conventions.
 
-use mergemill::{DateOrder, Decimal, Engine, Header, Job, Sink, Source, Template};
+use mergemill::{DateOrder, Decimal, Engine, Found, Header, Job, Sink, Source, Template};
 
 fn merged(template: &Template, sources: impl IntoIterator<Item = Source>) -> String {
     let mut out = Vec::new();
@@ -23,7 +23,10 @@ fn a_column_beats_a_global_where_the_dialect_ignores_case() {
     for (file, text, expected) in
         [("t.tipi", "{{name}}", "Ada"), ("t.personify", "[NAME]", "Ada"), ("t", "«name»", "global")]
     {
-        assert_eq!(merged(&engine.compile(file, text).unwrap(), [Source::bytes("a.csv", "Name\nAda\n")]), expected);
+        let (template, table) = (engine.compile(file, text).unwrap(), || [Source::bytes("a.csv", "Name\nAda\n")]);
+        assert_eq!(merged(&template, table()), expected);
+        let report = Job::new(&template).check(table()).unwrap();
+        assert_eq!(report.sources[0].needs[0].found == Found::Global, expected == "global");
     }
 }
 

@@ -44,6 +44,11 @@ pub struct Need {
 }
 
 impl Facts {
+    /// Whether one merge can bear on the next, so that the records need one machine and their own order.
+    pub fn carries_state(&self) -> bool {
+        self.state.is_some() || self.takes_next
+    }
+
     /// For each key of a record of that shape, whether the template can reach it. Readers decode no others.
     pub fn wanted(&self, shape: &Shape, rules: &Rules) -> Vec<bool> {
         // Folding that many keys would take longer than decoding their values.

@@ -42,7 +42,7 @@ pub fn merge(program: &Program, header: Arc<Shape>, job: TableJob<'_>) -> PyResu
     let py = job.stream.py();
     let input = Input::new(capsule::import(&job.stream)?, header, job.positions, job.first_row)?;
     let threads = match job.threads {
-        _ if program.carries_state() => 1,
+        _ if binding::carries_state(&program.template) => 1,
         Some(threads) => threads.min(MAX_THREADS),
         // Threads that call Python would spend their time passing the GIL around.
         None if program.has_functions => 1,

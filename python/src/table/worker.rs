@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use arrow_array::RecordBatch;
-use mergemill::binding::Batch;
+use mergemill::binding::{self, Batch};
 use mergemill_vm::host::Feed;
 use mergemill_vm::machine::Outcome;
 use mergemill_vm::{self as vm, Arena, Value};
@@ -67,7 +67,7 @@ pub struct Worker<'s> {
 impl<'s> Worker<'s> {
     pub fn new(shared: &'s Shared<'s>) -> Self {
         let mut runner = Runner::new(shared.program);
-        runner.machine.carries_state = shared.program.carries_state();
+        runner.machine.carries_state = binding::carries_state(&shared.program.template);
         runner.machine.cancelled = Some(Arc::clone(&shared.cancelled));
         Self {
             shared,

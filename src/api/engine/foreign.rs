@@ -22,7 +22,10 @@ pub(super) fn foreign_tags(text: &str, options: &Options) -> Option<Note> {
     if text.contains(open) || (dialect == Dialect::Sts && text.split(['\n', '\r']).any(|line| line.starts_with('%'))) {
         return None;
     }
-    if let Some(at) = text.find("\\'ab").filter(|_| open == "«" && text.starts_with("{\\rtf")) {
+    if open == "«"
+        && text.starts_with("{\\rtf")
+        && let Some(at) = text.find("\\'ab")
+    {
         let message = "the template is in RTF, which spells `«` in its own way, so this is no tag".to_owned();
         let help = Some("save it as plain text or HTML".to_owned());
         return Some(Note { message, help, span: Span::new(0, at..at + 4), is_unclosed: false });

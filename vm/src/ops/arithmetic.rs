@@ -36,7 +36,7 @@ pub fn arithmetic<'a>(
 #[inline]
 fn stored_day(value: Value<'_>) -> Option<i64> {
     match value.kind() {
-        Kind::Typed(&Typed { shown, stored: Stored::Date(at) }) if shown.contains('-') => Some(at),
+        Kind::Typed(&Typed { shown, stored: Stored::Date(at) }) if date::shows_day(shown) => Some(at),
         _ => None,
     }
 }

@@ -45,36 +45,30 @@ impl Tag {
     /// `admit` is asked before each pair is stored.
     pub fn read<E>(inside: &str, mut admit: impl FnMut() -> Result<(), E>) -> Result<Self, E> {
         let mut tokens = Tokens(inside.trim_end()).peekable();
-        let (mut pairs, mut written) = (Vec::new(), Vec::new());
+        let mut pairs = Vec::new();
         while let Some(name) = tokens.find(|token| !token.text.is_empty()) {
             admit()?;
             while tokens.next_if(|token| token.text.is_empty()).is_some() {}
             let value = tokens.next_if(|token| token.text == "=").and_then(|_| tokens.next());
-            written.extend((pairs.len() < 2).then_some(name.text));
-            pairs.push((name.text.to_lowercase(), value.unwrap_or_default()));
+            pairs.push((name.text, name.text.to_lowercase(), value.unwrap_or_default()));
         }
 
         let last_values: AHashMap<_, _> =
-            pairs.iter().map(|(name, value)| (name, (Rc::from(value.text), value.is_quoted))).collect();
-        let mut names = pairs.iter().map(|(name, _)| name);
-        let first = names.next().map_or("", String::as_str);
-        let (sigil, name) = match first.split_at_checked(1) {
+            pairs.iter().map(|(_, name, value)| (name, (Rc::from(value.text), value.is_quoted))).collect();
+        let mut names = pairs.iter().map(|(spelling, name, _)| (*spelling, name));
+        let first = names.next().map_or("", |(spelling, _)| spelling);
+        let (sigil, spelling) = match first.split_at_checked(1) {
             Some(("#", name)) => (Sigil::Open, name),
             Some(("^", name)) => (Sigil::Invert, name),
             Some(("/", name)) => (Sigil::Close, name),
             _ => (Sigil::None, first),
         };
-        let spelling = match name {
-            "" => written.get(1).copied(),
-            _ => written.first().map(|first| &first[usize::from(sigil != Sigil::None)..]),
-        };
-        let spelling = spelling.unwrap_or_default().to_owned();
-        let name = if name.is_empty() { names.next().map_or("", String::as_str) } else { name };
-        let arguments = names.map(|name| {
+        let spelling = if spelling.is_empty() { names.next().map_or("", |(spelling, _)| spelling) } else { spelling };
+        let arguments = names.map(|(_, name)| {
             let (value, is_quoted) = last_values[name].clone();
             Argument { name: name.clone(), value, is_quoted }
         });
-        Ok(Self { sigil, name: name.to_owned(), spelling, arguments: arguments.collect() })
+        Ok(Self { sigil, name: spelling.to_lowercase(), spelling: spelling.to_owned(), arguments: arguments.collect() })
     }
 
     pub fn role(&self) -> Role<'_> {

@@ -72,6 +72,11 @@ impl Moment {
     }
 }
 
+/// Whether a stored date's text has a day, and is no time alone.
+pub(super) fn shows_day(shown: &str) -> bool {
+    shown.contains('-')
+}
+
 /// The stored date that comes some days after another, to the nearest second.
 #[inline(never)]
 pub(super) fn moved<'a>(milliseconds: i64, days: f64, work: &mut Work<'a>) -> Result<Value<'a>> {

@@ -136,7 +136,7 @@ pub(super) fn numeric<'a>(value: Value<'a>, work: &mut Work<'a>) -> Result<Optio
 
 /// A date as a spreadsheet counts it, so that the difference of two is in days. A time alone is part of a day.
 fn serial(milliseconds: i64, shown: &str) -> f64 {
-    milliseconds as f64 / DAY_MILLISECONDS + if shown.contains('-') { EPOCH_SERIAL } else { 0.0 }
+    milliseconds as f64 / DAY_MILLISECONDS + if super::date::shows_day(shown) { EPOCH_SERIAL } else { 0.0 }
 }
 
 /// An operand of arithmetic. What holds no number counts as 1, or as 0 if it is nil or empty.
